@@ -86,7 +86,10 @@ class Loader:
                     return
 
     def _in_order(self, found: Iterable[Found]) -> Iterator[tuple[Found, Reader | None, bool]]:
-        yield from ((item, self.forced, False) for item in found)
+        for item in found:
+            yield item, self.forced, False
+            if self.has_loaded:
+                self.ahead.await_next()
         yield from ((document, reader, True) for document, reader in self._postponed)
 
     def _load(self, document: Document, reader: Reader | None, is_last: bool) -> Outcome | None:

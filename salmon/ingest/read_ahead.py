@@ -8,6 +8,7 @@ warehouse then holds. The first process reads any other file itself, and so find
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -84,6 +85,7 @@ class ReadAhead:
         self._process = process if all(map(_is_on_disk, paths)) else None
         self._paths, self._config, self._strict = paths, config, strict
         self._readings: Iterator[Reading] | None = None
+        self._next: Reading | None = None
 
     def begin(self, names: MetNames, held: Collection[str]) -> None:
         """Start on the files whose checksums are not `held`, unless that has been done."""
@@ -91,11 +93,17 @@ class ReadAhead:
             self._process.start(readings, self._paths, self._config, self._strict, names, set(held))
             self._readings = self._process.results()
 
+    def await_next(self) -> None:
+        """Call this before opening the next file, so that no large one is in memory twice."""
+        if self._readings and not self._next:
+            self._next = next(self._readings, None)
+
     def load_of(self, document: Document, names: MetNames) -> Load | None:
         """Ask in the order of `documents_in`, and only for files that are not held."""
         if not (self._process and self._readings):
             return None
-        for reading in self._readings:
+        waiting, self._next = [self._next] if self._next else [], None
+        for reading in chain(waiting, self._readings):
             if (reading.file, reading.sha256) == (document.name, document.sha256):
                 if reading.names == names:
                     return reading.load

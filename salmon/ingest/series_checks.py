@@ -10,9 +10,11 @@ import polars as pl
 
 from salmon.names import words
 from salmon.warehouse import Warehouse
+from salmon.warehouse.changes import may_have_rivals
 from salmon.warehouse.datasets import DATASETS, Dataset
 from salmon.warehouse.jacks import WITH_JACKS, belongs_in
 from salmon.warehouse.loads import Load, Notice, lacks_series
+from salmon.warehouse.view_reading import planned_once
 from salmon.wording import listed
 
 _ALIKE = 0.75
@@ -27,7 +29,9 @@ def mistyped_series(warehouse: Warehouse, load: Load) -> Iterator[Notice]:
 
 def _near_another(warehouse: Warehouse, dataset: Dataset, rows: pl.DataFrame) -> Iterator[Notice]:
     scope = list(dataset.rivals_within or dataset.key[:1])
-    held = warehouse.frame(f"SELECT DISTINCT {', '.join(scope)}, series FROM latest.{dataset.name}")
+    held = planned_once(
+        warehouse, f"SELECT DISTINCT {', '.join(scope)}, series FROM latest.{dataset.name}"
+    )
     known = sorted(set(held["series"]))
     # In the file itself, the rarer of two like names is the slip.
     named = rows["series"].value_counts().sort("count", "series", descending=True)["series"]
@@ -69,7 +73,11 @@ def series_joined(warehouse: Warehouse, load: Load) -> Iterator[Notice]:
     """Rows that name no series, where there are several to choose from."""
     for name, frame in load.frames.items():
         dataset = DATASETS[name]
-        if dataset.rivals_within and lacks_series(dataset, frame):
+        if (
+            dataset.rivals_within
+            and lacks_series(dataset, frame)
+            and may_have_rivals(warehouse, dataset)
+        ):
             yield from _joined_among_rivals(
                 warehouse, dataset, frame.filter(pl.col("series").is_null())
             )
@@ -79,10 +87,11 @@ def _joined_among_rivals(
     warehouse: Warehouse, dataset: Dataset, rows: pl.DataFrame
 ) -> Iterator[Notice]:
     scope = list(dataset.rivals_within)
-    rivalled = warehouse.frame(
+    rivalled = planned_once(
+        warehouse,
         f"SELECT {', '.join(scope)}, any_value(series) FILTER (in_use) AS joined, "
         "list_sort(list(DISTINCT series) FILTER (NOT in_use)) AS rivals "
-        f"FROM latest.{dataset.name} GROUP BY ALL HAVING NOT bool_and(in_use)"
+        f"FROM latest.{dataset.name} GROUP BY ALL HAVING NOT bool_and(in_use)",
     )
     if dataset.name == "run_counts":
         rows = rows.join(rivalled, on=scope).filter(belongs_in("joined"))

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, cast
 
-import duckdb
 import polars as pl
 
 from salmon.display import card, or_plain_text, paragraph, table
@@ -22,12 +21,12 @@ from salmon.ingest.warehouse_checks import WATCHED, review_values, typed_dam_war
 from salmon.warehouse import Warehouse
 from salmon.warehouse.changes import as_shown, compare, loads_in_force, repeats_load
 from salmon.warehouse.datasets import DATASETS
+from salmon.warehouse.engine import duckdb
 from salmon.warehouse.history import Change, changes_in, compare_dam_counts, datasets_of, undo
 from salmon.warehouse.loads import Load, Notice, append_load, append_notices
 from salmon.warehouse.sqltext import literal
 from salmon.wording import counted
 
-_REJECTIONS = (duckdb.ConstraintException, duckdb.ConversionException)
 _REJECTED_COLUMN = re.compile(
     r'CHECK\(+"?(\w+)|NOT NULL constraint failed: \w+\.(\w+)|column (\w+)'
 )
@@ -118,7 +117,7 @@ def store(
                 watched = WATCHED if replaces else set(WATCHED) & set(load.frames)
                 found = _review_values(warehouse, watched, moved, load_id, document)
             return replace(outcome, notices=[*load.notices, *of_series, *outcome.notices, *found])
-    except _REJECTIONS as error:
+    except (duckdb.ConstraintException, duckdb.ConversionException) as error:
         raise _rejected_value(warehouse, load, document, error) from error
 
 
@@ -249,15 +248,15 @@ def _years(frames: Mapping[str, pl.DataFrame]) -> tuple[int, int] | None:
 
 
 def _rejected_value(
-    warehouse: Warehouse, load: Load, document: Document, error: duckdb.Error
+    warehouse: Warehouse, load: Load, document: Document, error: Exception
 ) -> DataError:
     """DuckDB does not say which row broke a rule, so halve the rows until one is left."""
 
-    def rejection(name: str, rows: pl.DataFrame) -> duckdb.Error | None:
+    def rejection(name: str, rows: pl.DataFrame) -> Exception | None:
         warehouse.connection.execute("BEGIN")
         try:
             append_load(warehouse, replace(load, frames={name: rows}, notices=(), withdrawn=None))
-        except _REJECTIONS as found:
+        except (duckdb.ConstraintException, duckdb.ConversionException) as found:
             return found
         finally:
             with suppress(duckdb.Error):

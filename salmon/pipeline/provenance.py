@@ -79,6 +79,12 @@ def rescaled_editions(study: Study) -> pl.DataFrame:
     A series is meant to be one method. Where a newer edition differs throughout by a quarter or
     more, the years that it does not cover are probably on the old scale.
     """
+    editions = (
+        "SELECT true FROM meta.last_years JOIN meta.loads USING (load_id) WHERE esu = ? "
+        "AND dataset = 'spawners' AND authority = 'agency' GROUP BY population HAVING count(*) > 1"
+    )
+    if not study.warehouse.value(editions, [study.esu.id]):
+        return pl.DataFrame(schema={"population": str, "years": list[int], "ratio": float})
     return study.warehouse.frame(
         """WITH counts AS (
             FROM meta.spawners_by_agency

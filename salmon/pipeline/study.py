@@ -10,28 +10,20 @@ import polars as pl
 
 from salmon.display import card, or_plain_text, table
 from salmon.errors import MissingDataError, UsageError
-from salmon.names import did_you_mean
 from salmon.pipeline.analysis import NoteRow, Origin, Result, analysis_named, analysis_names
 from salmon.pipeline.options import checked, checked_options, checked_years
 from salmon.pipeline.tables import Field, Row, Rows
 from salmon.registry import Population, synthetic
 from salmon.warehouse import Warehouse
-from salmon.warehouse.datasets import DATASETS
 from salmon.warehouse.results import Run
-from salmon.warehouse.schema import table_columns
-from salmon.warehouse.sqltext import identifier, literal
+from salmon.warehouse.sqltext import literal
+from salmon.warehouse.view_reading import no_rows, view_columns, view_rows
 
 T = TypeVar("T")
 R = TypeVar("R", bound=Row)
 DEFAULT_SEED = 1
 # These views are the rows in use of another, which is slow to plan and is read as well.
 _IN_USE_OF = {"spawners": "spawner_series", "run_counts": "run_count_series"}
-# The datasets from which a view's rows come, where that is not just the one of its own name.
-_ROWS_FROM = {
-    "spawner_series": ["spawners"],
-    "run_count_series": ["run_counts"],
-    "dam_counts": ["dam_annual", "dam_daily"],
-}
 # These belong to no ESU, and an invented one has no part in them.
 _OF_THE_REAL_WORLD = ("ocean_indices", "ocean_covariates", "dam_operations")
 
@@ -226,40 +218,17 @@ class Study:
     def _read_view(self, name: str) -> pl.DataFrame:
         if name in _IN_USE_OF:
             return self.view(_IN_USE_OF[name]).filter("in_use").drop("in_use")
-        view = identifier(name)
-        held = self.remember("columns", lambda: table_columns(self.warehouse.connection))
-        if f"main.{name}" not in held:
-            views = sorted(key.removeprefix("main.") for key in held if key.startswith("main."))
-            raise UsageError(f"There is no view '{name}'. {did_you_mean(name, views)}")
-        columns = held[f"main.{name}"]
-        conditions, parameters = ["true"], list[object]()
-        if "esu" in columns:
-            conditions.append("esu = ?")
-            parameters.append(self.esu.id)
-        elif "dam" in columns and "species" in columns:
-            conditions.append("dam = ? AND species = ?")
-            parameters += [self.esu.dam or "", self.esu.species]
-        elif self.esu.synthetic and name in _OF_THE_REAL_WORLD:
-            conditions.append("false")
-        if parameters and self._holds_none(name, " AND ".join(conditions), parameters):
-            # A view takes far longer to plan than this does to ask, and many are empty.
-            conditions, parameters = ["false"], []
-        year = next((column for column in ("year", "smolt_year") if column in columns), None)
-        if year and self.through is not None:
-            conditions.append(f"({year} IS NULL OR {year} <= ?)")
-            parameters.append(self.through)
-        query = f"FROM {view} WHERE {' AND '.join(conditions)} ORDER BY ALL"
-        frame = self.warehouse.frame(query, parameters)
-        return frame.with_columns(pl.col(pl.Int32).cast(pl.Int64))
+        if self.esu.synthetic and name in _OF_THE_REAL_WORLD:
+            rows = no_rows(self.warehouse, name)
+        else:
+            rows = view_rows(self.warehouse, name, self._own_values(name), self.through)
+        return rows.with_columns(pl.col(pl.Int32).cast(pl.Int64))
 
-    def _holds_none(self, view: str, condition: str, parameters: Sequence[object]) -> bool:
-        """Whether no load, in force or not, has a row that could be in this part of the view."""
-        datasets = [DATASETS.get(name) for name in _ROWS_FROM.get(view, [view])]
-        return all(
-            dataset
-            and dataset.name not in ("esus", "populations")
-            and not self.warehouse.value(
-                f"SELECT true FROM {dataset.table} WHERE {condition} LIMIT 1", parameters
-            )
-            for dataset in datasets
-        )
+    def _own_values(self, view: str) -> dict[str, str]:
+        """What marks a row of the view as this ESU's."""
+        columns = view_columns(self.warehouse, view)
+        if "esu" in columns:
+            return {"esu": self.esu.id}
+        if "dam" in columns and "species" in columns:
+            return {"dam": self.esu.dam or "", "species": self.esu.species}
+        return {}

@@ -195,6 +195,8 @@ class Rows(Sequence[R]):
 
     def having(self, *fields: Field[Any]) -> "Rows[R]":
         """The rows in which none of these is null."""
+        if fields and not any(self.frame[field].has_nulls() for field in fields):
+            return self
         return self._holding(self.frame.drop_nulls(fields))
 
     def sorted_by(

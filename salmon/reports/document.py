@@ -2,7 +2,8 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -92,9 +93,17 @@ def chapters_of(*, brief: bool) -> list[Chapter]:
     return [chapter for chapter in all_chapters() if chapter.part is Part.STATUS or not brief]
 
 
-def build_report(study: Study, *, brief: bool = False) -> Report:
+def build_report(
+    study: Study, *, brief: bool = False, await_tests: Callable[[], None] = lambda: None
+) -> Report:
+    """`await_tests` is called once all is written that needs no test of the forecast."""
     settings = report_settings(study.config)
     builder = Builder(study)
+    for chapter in chapters_of(brief=brief):
+        for section in (one for one in chapter.sections if not one.is_tested):
+            with suppress(MissingDataError):
+                builder.written(section)
+    await_tests()
     summary = summarise(study)
     builder.writer.cited |= summary.cited
     if own_text := settings.paragraphs(study.esu.id):
@@ -140,6 +149,16 @@ class Builder:
         self.methods: list[Written] = []
         self.gaps: list[Gap] = []
         self._numbers: Counter[str] = Counter()
+        self._written: dict[Section, Written | None] = {}
+
+    def written(self, section: Section) -> Written | None:
+        """None if the section does not apply."""
+        if section not in self._written:
+            figures = section.figures(self.study)
+            self._written[section] = (
+                None if figures is None else self.writer.write(section.template, figures)
+            )
+        return self._written[section]
 
     def add(self, chapter: Chapter) -> None:
         sections = [built for one in chapter.sections if (built := self._section(chapter, one))]
@@ -167,16 +186,13 @@ class Builder:
 
     def _section(self, chapter: Chapter, section: Section) -> BuiltSection | None:
         try:
-            figures = section.figures(self.study)
+            written = self.written(section)
         except MissingDataError as missing:
             if chapter.part is Part.ANNEX:
                 question = self.writer.question(section.template)
                 self.gaps.append(Gap(question, missing.lacks, missing.remedy))
             return None
-        if figures is None:
-            return None
-        written = self.writer.write(section.template, figures)
-        if not written.blocks:
+        if not (written and written.blocks):
             return None
         blocks = list(self._place(written.blocks))
         return BuiltSection(

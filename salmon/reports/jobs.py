@@ -13,14 +13,13 @@ from salmon.config import Config
 from salmon.errors import MissingDataError, SalmonError
 from salmon.pipeline import Study
 from salmon.pipeline.study import DEFAULT_SEED
-from salmon.reports import pdf, template_files
+from salmon.reports import pdf
 from salmon.reports.appendix import Gap
 from salmon.reports.data_export import data_files
-from salmon.reports.document import Report, build_report, build_sheet, chapters_of
+from salmon.reports.document import Report, build_report, build_sheet
 from salmon.reports.kept import KeptReport
 from salmon.reports.overview import Entry, entry_of, render_overview
 from salmon.reports.rendering import render_html
-from salmon.reports.sections import Writer
 from salmon.reports.writing import Rendered, render, save_report
 from salmon.second_process import SecondProcess, usable_cores
 from salmon.warehouse import open_warehouse
@@ -151,16 +150,12 @@ def _build(
     job: Job, study: Study, second: SecondProcess, progress: Callable[[str], None]
 ) -> Report:
     """For a PDF, the result of `load_renderer` is left to be taken."""
-    shares_templates = not (job.brief or job.population or template_files.compiled())
-    if shares_templates:
-        second.start(_compiled_sections, job)
     if job.format == "pdf":
         second.start(pdf.load_renderer)
     progress("Running the analyses")
     # A population's sheet does not wait for the forecast to be tested.
     if job.population is not None:
         return build_sheet(study, job.population)
-    chapters = chapters_of(brief=job.brief)
     # Page one always runs these, and they need no model.
     for name in ("run-status", "abundance"):
         with suppress(MissingDataError):
@@ -169,21 +164,12 @@ def _build(
     if load_id != study.load_id:
         raise SalmonError("The warehouse changed as the report began. Run the command again.")
     study.learn(fit)
-    for section in (one for chapter in chapters for one in chapter.sections):
-        if not section.is_tested:
-            with suppress(MissingDataError):
-                section.figures(study)
-    progress("Testing the forecast")
-    study.adopt(second.result())
-    if shares_templates:
-        template_files.adopt(second.result())
-    return build_report(study, brief=job.brief)
 
+    def await_tests() -> None:
+        progress("Testing the forecast")
+        study.adopt(second.result())
 
-def _compiled_sections(job: Job) -> dict[tuple[str, str], bytes]:
-    with cache.ignored(job.fresh), job.study() as study:
-        Writer(study).compile_all()
-    return template_files.compiled()
+    return build_report(study, brief=job.brief, await_tests=await_tests)
 
 
 def _rendered(job: Job) -> tuple[Rendered, list[Run]]:

@@ -1,11 +1,13 @@
 """Pango, the system library that WeasyPrint needs. Run as a module, this installs it if it can."""
 
 import contextlib
+import ctypes.util
 import io
 import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
 
 _INSTALLERS = {
     "apt-get": "apt-get update && apt-get install -y "
@@ -21,11 +23,26 @@ _HOMEBREW = "brew install pango"
 def is_installed() -> bool:
     try:
         # WeasyPrint prints its own advice to standard output before it raises.
-        with contextlib.redirect_stdout(io.StringIO()):
+        with contextlib.redirect_stdout(io.StringIO()), _finding_libraries_quickly():
             import weasyprint  # noqa: F401
     except OSError:
         return False
     return True
+
+
+@contextlib.contextmanager
+def _finding_libraries_quickly() -> Iterator[None]:
+    """WeasyPrint tries each library under every system's name for it, Linux's own among them.
+
+    On Linux, each name that fails would start ldconfig, gcc and ld, for half a second in all.
+    """
+    search = ctypes.util.find_library
+    if sys.platform == "linux":
+        ctypes.util.find_library = lambda name: None
+    try:
+        yield
+    finally:
+        ctypes.util.find_library = search
 
 
 def install_command() -> str | None:

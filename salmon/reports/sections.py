@@ -2,14 +2,13 @@
 
 import dataclasses
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count, groupby
 from typing import Any
 
 import polars as pl
-from jinja2 import TemplateError, pass_context
+from jinja2 import pass_context
 from markupsafe import Markup
 
 from salmon import __version__, wording
@@ -35,7 +34,6 @@ from salmon.reports.charts.maps import Map
 from salmon.reports.noted import printed_name, subject
 from salmon.reports.settings import report_settings
 from salmon.reports.template_files import (
-    all_templates,
     environment,
     explaining_mistakes,
     fixed_title,
@@ -107,13 +105,6 @@ class Writer:
         with explaining_mistakes(self._own):
             text = self._environment.get_template(f"{template}.jinja").render(variables)
         return self._draft.finish(text)
-
-    def compile_all(self) -> None:
-        """A mistake in a template is left for `write` to explain, if the template is used."""
-        for name in all_templates():
-            if name.endswith(".jinja"):
-                with suppress(TemplateError, UnicodeError, OSError):
-                    self._environment.get_template(name)
 
     def question(self, template: str) -> str:
         """The title of a section that has no figures to be written from."""

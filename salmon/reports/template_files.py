@@ -2,7 +2,7 @@
 
 import marshal
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -37,15 +37,6 @@ class _Compiled(BytecodeCache):
 
 
 _COMPILED = _Compiled()
-
-
-def compiled() -> dict[tuple[str, str], bytes]:
-    """The templates that this process has compiled, for another to `adopt`."""
-    return dict(_COMPILED.code)
-
-
-def adopt(code: Mapping[tuple[str, str], bytes]) -> None:
-    _COMPILED.code |= code
 
 
 def folders(own: Path | None) -> list[Path]:

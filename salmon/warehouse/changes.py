@@ -9,6 +9,7 @@ from salmon.warehouse.age_verdicts import age_doubts, doubted
 from salmon.warehouse.connection import Warehouse
 from salmon.warehouse.datasets import ATTRIBUTION, DATASETS, PROVENANCE, Dataset
 from salmon.warehouse.precedence import Editions
+from salmon.warehouse.view_reading import planned_once
 
 # A workbook and a CSV of one estimate differ in their last digits.
 SAME_WITHIN = 1e-8
@@ -61,6 +62,21 @@ def loads_in_force(warehouse: Warehouse) -> list[int]:
     """The loads that the views now draw on, the one that wins a conflict last."""
     query = "SELECT list(load_id ORDER BY precedence) FROM meta.active_loads"
     return list(warehouse.value(query) or [])
+
+
+def may_have_rivals(warehouse: Warehouse, dataset: Dataset) -> bool:
+    """Whether any subject was ever given two series, or one by two agencies.
+
+    If none was, the dataset's slow view need not be asked which series is in use.
+    """
+    record = "concat_ws('/', series, agency)" if dataset.agencies_of else "series"
+    return any(
+        warehouse.value(
+            f"SELECT true FROM {each.table} GROUP BY {', '.join(each.rivals_within)} "
+            f"HAVING min({record}) <> max({record}) LIMIT 1"
+        )
+        for each in (DATASETS[name] for name in {dataset.name, dataset.agencies_of or dataset.name})
+    )
 
 
 def repeats_load(warehouse: Warehouse, dataset: Dataset, load_id: int, other: int) -> bool:
@@ -156,7 +172,7 @@ def _rows_held(warehouse: Warehouse, dataset: Dataset, within: str) -> pl.DataFr
         return held
     record = ["esu", "population", "series", "agency"]
     if held.select(record).drop_nulls().unique().drop("agency").is_duplicated().any():
-        rivals = warehouse.frame(f"FROM meta.rivals_in_{dataset.agencies_of}")
+        rivals = planned_once(warehouse, f"FROM meta.rivals_in_{dataset.agencies_of}")
         held = held.join(rivals, on=record, how="left", maintain_order="left")
         held = held.with_columns(series=pl.coalesce("own_series", "series")).drop("own_series")
     return held

@@ -1,7 +1,7 @@
 """Turning the `--:` comments of the SQL files into COMMENT statements."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from salmon.warehouse.sqltext import identifier, literal
@@ -43,7 +43,7 @@ def read_comments(scripts: Iterable[str]) -> dict[str, Described]:
 
 
 def comment_statements(
-    objects: dict[str, Described], columns: dict[str, list[str]]
+    objects: dict[str, Described], columns: Mapping[str, Iterable[str]]
 ) -> Iterator[str]:
     """A column takes its own comment, else its source's, else the first given to that name."""
     first_given: dict[str, str] = {}

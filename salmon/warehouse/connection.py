@@ -12,14 +12,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import duckdb
-
 from salmon.config import Config
 from salmon.display import card, or_plain_text, paragraph, table
 from salmon.errors import ConfigError, UsageError, WarehouseError
 from salmon.names import did_you_mean
 from salmon.warehouse import schema
 from salmon.warehouse.datasets import DATASETS
+from salmon.warehouse.engine import duckdb
 from salmon.warehouse.sqltext import literal
 
 if TYPE_CHECKING:
@@ -130,7 +129,8 @@ class Warehouse:
 
     def last_load(self) -> int:
         """The number of the latest load, or 0 if there is none."""
-        return int(self.value("SELECT coalesce(max(load_id), 0) FROM loads"))
+        seen = "load_id <= coalesce(getvariable('as_of_load'), load_id)"
+        return int(self.value(f"SELECT coalesce(max(load_id), 0) FROM meta.loads WHERE {seen}"))
 
     def view_as_of(self, load_id: int | None) -> None:
         """Make every view show the warehouse as it was just after this load; None for now."""

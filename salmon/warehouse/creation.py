@@ -8,11 +8,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import duckdb
-
 from salmon.config import Config
 from salmon.errors import WarehouseError
 from salmon.warehouse.connection import Waiting, Warehouse, connect, create_warehouse
+from salmon.warehouse.engine import duckdb
 
 
 def create_aside(db: Path, config: Config, fill: Callable[[Warehouse], None]) -> bool:

@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from salmon.errors import UsageError
-from salmon.warehouse.changes import Comparison, as_shown, compare, loads_in_force, side_by_side
+from salmon.warehouse.changes import (
+    Comparison,
+    as_shown,
+    compare,
+    loads_in_force,
+    may_have_rivals,
+    side_by_side,
+)
 from salmon.warehouse.connection import Warehouse
 from salmon.warehouse.datasets import DATASETS, Dataset
 from salmon.warehouse.loads import record_load
@@ -133,6 +140,8 @@ def series_switches(
     """Where another series has come into use, which changes every year that analyses see."""
     switches = []
     for dataset in (DATASETS[name] for name in datasets if DATASETS[name].rivals_within):
+        if not may_have_rivals(warehouse, dataset):
+            continue
         query = (
             f"SELECT DISTINCT concat_ws(' ', {', '.join(dataset.rivals_within)}), series "
             f"FROM latest.{dataset.name} WHERE in_use ORDER BY ALL"

@@ -15,6 +15,7 @@ from salmon.warehouse.connection import Warehouse, series_choices
 from salmon.warehouse.datasets import DATASETS, Dataset
 from salmon.warehouse.jacks import kept_apart
 from salmon.warehouse.precedence import last_years
+from salmon.warehouse.view_reading import planned_once
 
 Authority = Literal["published", "agency", "typed"]
 _NOT_STORED = {"id", "size_class", "aliases", "goals", "role", "role_source", "location"}
@@ -170,9 +171,10 @@ def _with_series(warehouse: Warehouse, dataset: Dataset, frame: pl.DataFrame) ->
     if not dataset.rivals_within:
         return frame.with_columns(series=named.fill_null(fallback))
     scope = list(dataset.rivals_within)
-    in_use = warehouse.frame(
+    in_use = planned_once(
+        warehouse,
         f"SELECT DISTINCT {', '.join(scope)}, series AS in_use "
-        f"FROM latest.{dataset.name} WHERE in_use"
+        f"FROM latest.{dataset.name} WHERE in_use",
     )
     joined = frame.join(in_use, on=scope, how="left")
     return joined.with_columns(series=pl.coalesce(named, "in_use", fallback)).drop("in_use")

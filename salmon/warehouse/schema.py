@@ -1,17 +1,18 @@
 """Bringing a warehouse file to the present format: migrations, then views and comments."""
 
 import hashlib
+import re
 from functools import cache
 from importlib.resources import files
-
-import duckdb
+from typing import TypeAlias
 
 from salmon.warehouse.comments import comment_statements, read_comments
 from salmon.warehouse.datasets import DATASETS
+from salmon.warehouse.engine import duckdb
 from salmon.warehouse.latest import latest_view
 from salmon.warehouse.rival_agencies import agency_views
 
-Connection = duckdb.DuckDBPyConnection
+Connection: TypeAlias = "duckdb.DuckDBPyConnection"
 
 
 @cache
@@ -24,6 +25,7 @@ def format_version() -> int:
     return len(_scripts("migrations"))
 
 
+@cache
 def views_digest() -> str:
     generated = [latest_view(dataset, ()) for dataset in DATASETS.values()]
     return hashlib.sha256(
@@ -31,13 +33,20 @@ def views_digest() -> str:
     ).hexdigest()
 
 
-def table_columns(connection: Connection) -> dict[str, list[str]]:
-    """Column names of every table and view, by qualified name."""
+def public_views() -> set[str]:
+    return set(re.findall(r"CREATE VIEW (\w+) ", "".join(_scripts("views"))))
+
+
+def table_columns(connection: Connection) -> dict[str, dict[str, str]]:
+    """The type of each column of every table and view, by qualified name."""
     rows = connection.execute(
-        "SELECT schema_name || '.' || table_name, list(column_name ORDER BY column_index) "
-        "FROM duckdb_columns() WHERE NOT internal GROUP BY ALL"
+        "SELECT schema_name || '.' || table_name, column_name, data_type "
+        "FROM duckdb_columns() WHERE NOT internal ORDER BY column_index"
     ).fetchall()
-    return dict(rows)
+    columns: dict[str, dict[str, str]] = {}
+    for table, name, kind in rows:
+        columns.setdefault(table, {})[name] = kind
+    return columns
 
 
 def upgrade(connection: Connection, from_version: int) -> None:
@@ -46,7 +55,7 @@ def upgrade(connection: Connection, from_version: int) -> None:
         connection.execute(migration)
     columns = table_columns(connection)
     load_views, *public_views = _scripts("views")
-    generated = [latest_view(dataset, columns[dataset.table]) for dataset in DATASETS.values()]
+    generated = [latest_view(each, list(columns[each.table])) for each in DATASETS.values()]
     views = [load_views, *agency_views(), *generated, *public_views]
     connection.execute("\n".join(views).replace("CREATE VIEW", "CREATE OR REPLACE VIEW"))
     described = read_comments([*_scripts("migrations"), *views])

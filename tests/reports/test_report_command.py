@@ -16,7 +16,7 @@ from salmon.pipeline import Study
 from salmon.pipeline.status import combined_spawners, hindcast
 from salmon.pipeline.verification import verify
 from salmon.registry import load_registry
-from salmon.reports import markup, pango, template_files
+from salmon.reports import pango
 from salmon.reports.chapter import Part, all_chapters
 from salmon.reports.pdf import render_pdf
 from salmon.reports.writing import write_report
@@ -84,9 +84,6 @@ def test_only_the_second_process_tests_the_forecast(db, salmon, monkeypatch):
     # The second process is started afresh, so it keeps the real function.
     monkeypatch.setattr(hindcast, "_level_refits", lambda *_: pytest.fail("refitted here too"))
     monkeypatch.setattr(combined_spawners, "_combine", lambda *_: pytest.fail("fitted here too"))
-    # As in a new command, no template has been compiled yet.
-    monkeypatch.setattr(template_files, "_COMPILED", template_files._Compiled())
-    monkeypatch.setattr(markup.PlainTextLayout, "filter_stream", lambda *_: pytest.fail("compiled"))
     assert salmon("report", "--esu", "snake-spsu", "--out", "r.html").status == 0
     stored = query(db, "FROM results.runs WHERE analysis IN ('forecast', 'hindcast')")
     assert len(stored) == 2

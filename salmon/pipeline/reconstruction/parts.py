@@ -28,13 +28,15 @@ def ranked_view(study: Study, name: str) -> pl.DataFrame:
 
     The higher rank wins. The papers' tables agree with one another, so all rank zero.
     """
-    return with_ranks(study, study.view(name))
+    return study.remember(("ranked view", name), lambda: with_ranks(study, study.view(name)))
 
 
 def with_ranks(study: Study, rows: pl.DataFrame) -> pl.DataFrame:
-    rank = pl.when(pl.col("authority") == "published").then(0).otherwise("precedence")
-    loads = study.view("loads").select("load_id", "authority", rank=rank)
-    return rows.join(loads, on="load_id", maintain_order="left")
+    def ranks() -> pl.DataFrame:
+        rank = pl.when(pl.col("authority") == "published").then(0).otherwise("precedence")
+        return study.view("loads").select("load_id", "authority", rank=rank)
+
+    return rows.join(study.remember("ranks", ranks), on="load_id", maintain_order="left")
 
 
 def notes_by_years(

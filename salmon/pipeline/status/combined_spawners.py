@@ -113,7 +113,7 @@ TABLES = (CombinedSpawners, Scale, CombinedTotal, DiscountedCount, ModelParamete
 
 @dataclass(frozen=True)
 class Combined:
-    """The arrays are population x year. `errors` has a first axis of joint draws of log error.
+    """The arrays are population x year. `errors`, of the logs, is population x joint draw x year.
 
     `source` holds the number of the series that was counted, or -1.
     """
@@ -143,7 +143,11 @@ class Combined:
     def sums(self, rows: Sequence[int] | Integers, span: slice) -> tuple[Floats, Floats]:
         """The yearly sums over these populations, and joint draws of them."""
         values = self.values[rows, span]
-        return values.sum(axis=0), (values * np.exp(self.errors[:, rows, span])).sum(axis=1)
+        draws = np.zeros((_DRAWS, values.shape[1]))
+        # One population at a time stays in the processor's cache.
+        for row, fish in zip(rows, values, strict=True):
+            draws += fish * np.exp(self.errors[row, :, span])
+        return values.sum(axis=0), draws
 
     def reference_of(self, row: int) -> str:
         return self.observed.series[self.observed.records[row].reference]
@@ -197,8 +201,11 @@ def _combine(study: Study, spawners: Spawners) -> Combined:
         # A total times a nearby fraction wild stands too, where nothing better was counted.
         stands = on_scale & (record.series == source[row, record.year - first])
         values[row, record.year[stands] - first] = record.count[stands]
-    draws = np.stack(list(levels.draws(first, last, _DRAWS, study.rng("combined"))), axis=1)
-    return Combined(observed, levels, years, values, source, draws - means.astype(np.float32))
+    # Each population's draws lie together, since they are read a population at a time.
+    errors = np.empty((len(means), _DRAWS, years.size), np.float32)
+    for row, draws in enumerate(levels.draws(first, last, _DRAWS, study.rng("combined"))):
+        np.subtract(draws, means[row].astype(np.float32), out=errors[row])
+    return Combined(observed, levels, years, values, source, errors)
 
 
 def _spawners(combined: Combined) -> Rows[CombinedSpawners]:

@@ -298,7 +298,8 @@ def past_skill(study: Study, model: Model, spawners: Spawners) -> Rows[Skill]:
             errors.append(_errors(cases, _quantiles(np.sort(futures.log_counts))[..., 0]))
     else:
         for cases, fit in _level_refits(study, 1, spawners):
-            errors.append(_errors(cases, _level_medians(cases, fit)))
+            levels = Levels(fit, cases.origin + COUNT_HORIZONS[-1])
+            errors.append(_errors(cases, _level_medians(cases, levels)))
     if not errors:
         raise _nothing_to_score()
     own, naive = np.concatenate(errors, axis=1)
@@ -383,9 +384,8 @@ def _level_refits(study: Study, every: int, spawners: Spawners) -> list[tuple[_C
     return study.remember(("level refits", every, spawners), lambda: list(refit()))
 
 
-def _level_medians(cases: _Cases, fit: LevelFit) -> Floats:
-    last = cases.origin + COUNT_HORIZONS[-1]
-    means = Levels(fit, last).means(cases.origin + 1, last)
+def _level_medians(cases: _Cases, levels: Levels) -> Floats:
+    means = levels.means(cases.origin + 1, cases.origin + COUNT_HORIZONS[-1])
     return np.asarray(means[cases.rows][:, COUNT_HORIZONS - 1].clip(0))
 
 
@@ -394,11 +394,12 @@ def _level_futures(
 ) -> Iterator[tuple[_Cases, _Futures]]:
     for cases, fit in _level_refits(study, every, spawners):
         years, rng = int(LOSS_HORIZONS[-1]), study.rng("hindcast", str(cases.origin))
-        drawn = list(Levels(fit, cases.origin + years).draws_of_counts(years, draws, rng))
+        levels = Levels(fit, cases.origin + years)
+        drawn = list(levels.draws_of_counts(years, draws, rng))
         paths = np.stack([drawn[row].T for row in cases.rows], axis=1)
         losses = criteria.years_to_quasi_extinction(paths, limit)
         log_counts = paths[COUNT_HORIZONS - 1].swapaxes(0, 1).astype(float)
-        yield cases, _Futures(log_counts, losses, _level_medians(cases, fit))
+        yield cases, _Futures(log_counts, losses, _level_medians(cases, levels))
 
 
 def _quantiles(ordered: NDArray[np.floating]) -> Floats:

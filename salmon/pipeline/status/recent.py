@@ -44,7 +44,7 @@ class Recent:
         self.window = combined.span(self.first_year, self.last_year)
         self.years_counted = combined.is_counted[:, self.window].sum(axis=1)
         self._means = metrics.geometric_means_with_zeros(combined.values[:, self.window], 1)
-        self._mean_errors = np.exp(combined.errors[..., self.window].mean(axis=-1))
+        self._mean_errors = np.exp(combined.errors[..., self.window].mean(axis=-1)).T
 
     def abundance(self, rows: Sequence[int]) -> Estimate:
         """The sum of the populations' geometric means over the window."""
@@ -111,7 +111,7 @@ class Recent:
 
     def _trend(self, rows: Sequence[int], first: int, span: slice) -> LatestSlope:
         logs = metrics.log_with_zeros(self.combined.values[rows, span]).mean(axis=0)
-        covariance = np.cov(self.combined.errors[:, rows, span].mean(axis=1).T)
+        covariance = np.cov(self.combined.errors[rows, :, span].mean(axis=0).T)
         time = np.arange(float(logs.size))
         weights = time - time.mean()
         by_chance = self.combined.levels.fit.parameters.variance_by_chance(weights, len(rows))
