@@ -2,13 +2,17 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from salmon.errors import ConfigError
 from salmon.names import did_you_mean
+
+if TYPE_CHECKING:
+    from pydantic import TypeAdapter
 
 T = TypeVar("T")
 
@@ -39,18 +43,25 @@ class Config:
 
     def section(self, name: str, shape: type[T], defaults: Mapping[str, Any] | None = None) -> T:
         """Section `name` laid over `defaults`, key by key, and validated as `shape`."""
-        from pydantic import TypeAdapter, ValidationError
+        from pydantic import ValidationError
 
         try:
-            return TypeAdapter(shape).validate_python(
-                _overlay(defaults or {}, self.values.get(name, {}))
-            )
+            given = _overlay(defaults or {}, self.values.get(name, {}))
+            return cast(T, _validator(cast(Hashable, shape)).validate_python(given))
         except ValidationError as error:
             first = error.errors()[0]
             place = ".".join(str(part) for part in (name, *first["loc"]))
             found = "" if isinstance(first["input"], dict) else f" (found {first['input']!r})"
             problem = "no such setting" if first["type"] == "extra_forbidden" else first["msg"]
             raise ConfigError(f"{self.path}: {place}: {problem}{found}.") from error
+
+
+@cache
+def _validator(shape: Any) -> "TypeAdapter[Any]":
+    """Making one takes far longer than using it."""
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(shape)
 
 
 def load_config(path: Path | str | None = None) -> Config:

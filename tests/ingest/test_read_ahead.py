@@ -165,3 +165,13 @@ def test_a_stopped_command_leaves_no_process(signal):
     _, left = psutil.wait_procs([second], timeout=10)
     assert all(process.status() == psutil.STATUS_ZOMBIE for process in left)
     assert query("ahead.duckdb", "FROM loads") == []
+
+
+def test_reading_a_file_needs_no_database():
+    write_sps("a.csv", COUNTS)
+    code = (
+        "import sys; from pathlib import Path; from salmon.ingest.read_ahead import *; "
+        "(reading,) = readings([Path('a.csv')], Config(), False, MetNames(), set()); "
+        "print(reading.load.format, 'duckdb' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "sps False\n"

@@ -4,12 +4,14 @@ import inspect
 from typing import Literal, get_args, get_origin
 
 import numpy as np
+import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from salmon.errors import UsageError
 from salmon.pipeline import Study
 from salmon.pipeline.analysis import analysis_named, analysis_names
-from salmon.warehouse import open_warehouse
+from salmon.warehouse import open_warehouse, schema
 
 
 @pytest.fixture
@@ -96,3 +98,25 @@ def test_a_view_that_is_known_to_be_empty_has_its_columns(warehouse, view):
     assert held.height == warehouse.value(query, ["snake-spsu"]) > 0
     assert empty.height == warehouse.value(query, [without_data]) == 0
     assert empty.schema == held.schema
+
+
+@pytest.mark.parametrize("esu", ["snake-spsu", "clearwater-spring-summer-chinook"])
+def test_every_view_has_the_rows_and_types_that_sql_gives(warehouse, esu):
+    study = Study(warehouse, esu)
+    for view in sorted(schema.public_views()):
+        held = warehouse.frame(f"FROM {view} ORDER BY ALL").cast({pl.Int32: pl.Int64})
+        if "esu" in held:
+            held = held.filter(esu=esu)
+        elif "species" in held:
+            held = held.filter(dam=study.esu.dam or "", species=study.esu.species)
+        assert_frame_equal(study.view(view), held)
+
+
+def test_a_view_that_the_user_changes_is_read_as_it_now_is(db):
+    with open_warehouse(db, write=True) as warehouse:
+        for columns in ("year", "year, esu"):
+            query = f"SELECT DISTINCT {columns} FROM run_counts"
+            warehouse.connection.execute(f"CREATE OR REPLACE VIEW mine AS {query}")
+            shown = Study(warehouse, "snake-fall", through=1990).view("mine")
+            assert shown.columns == columns.split(", ") and shown["year"].max() == 1990
+        assert set(shown["esu"]) == {"snake-fall"}

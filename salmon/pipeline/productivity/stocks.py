@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, TypedDict
 
 import numpy as np
@@ -85,10 +86,10 @@ class Stock:
         """The brood years of `table`."""
         return self.table.frame[Brood.brood_year].to_numpy()
 
-    @property
+    @cached_property
     def extended_years(self) -> Integers:
         """The fitted broods whose recruits rest on the counts that carry on the papers'."""
-        later = self.table.having(Brood.extension).values(Brood.brood_year)
+        later = self.years[self.table.frame[Brood.extension].is_not_null().to_numpy()]
         return self.broods.years[np.isin(self.broods.years, later) & self.of_adults]
 
     def as_in_papers(self) -> "Stock":

@@ -1,5 +1,6 @@
 """What the aggregate and population reconstructions have in common."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -49,8 +50,10 @@ def notes_by_years(
     facts: Mapping[str, Any] | None = None,
 ) -> list[Note]:
     """One note for each population among `rows`, with its years in place of {years}."""
-    by_population = rows.group_by("population", maintain_order=True).agg(year_column)
-    spans = {population: year_ranges(years) for population, years in by_population.iter_rows()}
+    by_population = defaultdict(list)
+    for population, year in zip(rows["population"], rows[year_column], strict=True):
+        by_population[population].append(year)
+    spans = {population: year_ranges(years) for population, years in by_population.items()}
     return [
         Note(kind, message.replace("{years}", years), population, years, key=key, facts=facts or {})
         for population, years in spans.items()
