@@ -13,7 +13,7 @@ from salmon.wording import capitalised, counted, listed, year_ranges
 COLUMNS = ("change", "dataset", "subject", "period", "column", "from", "to")
 # More changes of one kind than this are summed up.
 LISTED_ONE_BY_ONE = 40
-_ESUS_SHOWN, _REVISIONS_SHOWN = 12, 8
+_ESUS_SHOWN, _OWNERS_NAMED, _REVISIONS_SHOWN = 12, 4, 8
 _BY_ESU = ("spawners", "age_composition", "run_counts", "redd_counts", "smolts", "sar")
 
 
@@ -117,7 +117,9 @@ def _print_summed(kind: str, changes: Sequence[Change]) -> None:
 
 def _years(years: Sequence[int]) -> str:
     runs = year_ranges(years)
-    return runs if runs.count(",") < 3 else f"{len(set(years))} in {span(min(years), max(years))}"
+    if runs.count(",") < 3:
+        return runs
+    return f"{len(set(years))} years of {span(min(years), max(years))}"
 
 
 def print_news(news: News) -> None:
@@ -133,7 +135,9 @@ def print_news(news: News) -> None:
         esus = sorted(by_esu, key=lambda esu: (-len(by_esu[esu]), -last_years[esu], esu))
         shown = esus[:_ESUS_SHOWN]
         kinds = [data for data in _BY_ESU if any(data in by_esu[esu] for esu in shown)]
-        say_wrapped("New years, from the first to the last that any population or run gained:")
+        say_wrapped(
+            "New years, from the first to the last that any population or run gained in any series:"
+        )
         print_view(
             [Shown("esu", "ESU"), *(Shown(data, capitalised(in_words(data))) for data in kinds)],
             [dict.fromkeys(kinds) | by_esu[esu] | {"esu": esu} for esu in shown],
@@ -141,9 +145,16 @@ def print_news(news: News) -> None:
         )
         if rest := len(esus) - len(shown):
             say_wrapped(f"{counted(rest, 'more ESU')} gained years; `salmon status` lists all.")
-    if dams := [new for new in news.new_years if new.data == "dam_counts"]:
-        counts = "; ".join(f"{new.owner} {_years(new.years)}" for new in dams)
-        say_wrapped(f"New years of dam counts: {counts}.")
+    others = defaultdict(list)
+    for new in news.new_years:
+        if new.data not in (*_BY_ESU, "ocean_indices"):
+            others[new.data].append(new)
+    for data, alike in others.items():
+        if len(alike) > _OWNERS_NAMED and not data.startswith("dam"):
+            gains = f"{counted(len(alike), 'ESU')}, up to {max(new.years[-1] for new in alike)}"
+        else:
+            gains = "; ".join(f"{new.owner} {_years(new.years)}" for new in alike)
+        say_wrapped(f"New years of {in_words(data)}: {gains}.")
     if ocean := [new.years[-1] for new in news.new_years if new.data == "ocean_indices"]:
         indices = counted(len(ocean), "ocean index", "ocean indices")
         say(f"New years of {indices}, up to {max(ocean)}.")

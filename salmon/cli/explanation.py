@@ -39,7 +39,7 @@ _CAUSES: dict[Cause, str] = {
         "then by the name of its format, and then to the later load"
     ),
     "later line": "line {line} of the same file comes later",
-    "derived anew": "{by} outranks it, and revises a figure that this one was worked out with",
+    "derived anew": "it went with an older count, which {by} has replaced",
     "stale total": "{by} gives a newer natural-origin count, which this total does not fit",
     "below natural": "the natural-origin count of {by} is larger than this total",
     "not surveyed": "{by} says that no survey was made that year",
@@ -137,7 +137,7 @@ def _use(edition: dict[str, Any]) -> str:
 
 _LOAD_AND_LINE = (Shown("load_id", "Load", str), Shown("file_name", "File"))
 _EDITIONS = (
-    Shown("used", "Used", of_row=_use),
+    Shown("used", "In force", of_row=_use),
     Shown("total_spawners", "Total", _count),
     Shown("fraction_wild", "Fraction wild", _share),
     Shown("natural_spawners", "Natural origin", _count),
@@ -165,14 +165,32 @@ def _answer(found: Explanation) -> str:
         if figure.series:
             how += f" in the {figure.series} series" if stands else f" from {_sources(figure)}"
         limits = f"95% limits {fmt.fish(figure.lower)} to {fmt.fish(figure.upper)}"
-        return f"{start} {size} {what} ({limits}), {how}. This is the figure that the report uses."
+        answer = f"{start} {size} {what} ({limits}), {how}."
+        return " ".join([answer, "This is the figure that the report uses.", *_doubts(figure)])
     if series := _series_in_use(found):
         return f"{start} {_amounts(series)}, in the {series.series} series."
     if dam := found.at_dam:
-        return f"{start} {_dam_amounts(dam)}, in the brood table."
+        answer = f"{start} {_dam_amounts(dam)}, in the brood table."
+        itself = (
+            " The natural-origin figure is the number of wild adults counted at the dam. Nothing "
+            "is taken off for fish that died or were removed above it."
+        )
+        return answer + itself * dam.is_count_itself
     if others := [series.series for series in found.series if series.has_count]:
         return f"{start} the series in use has no count, but there is one in {listed(others)}."
     return f"{start} no count of spawners is held. {_nearest(found)}"
+
+
+def _doubts(figure: Figure) -> Iterator[str]:
+    for count in figure.counts:
+        if count.set_aside:
+            yield f"The {count.series} series' count is set aside as an outlier."
+    for count in figure.at_odds:
+        yield (
+            f"The {count.series} series disagrees: on the same scale, it gives about "
+            f"{fmt.fish(count.divided)}. Treat the limits with care, and check that year's "
+            "counts against their sources."
+        )
 
 
 def _sources(figure: Figure) -> str:
@@ -300,7 +318,7 @@ def _derivation(found: Explanation) -> Iterator[str]:
         yield (
             f"The brood table's spawners rest on the run at the dam in {dam.run_year}{source}. "
             f"{paper}`salmon analyze brood-table --esu {found.esu} --population aggregate` lists "
-            "what it takes off and assumes."
+            "each year, and says what is assumed."
         )
 
 
@@ -313,8 +331,11 @@ def _combination(found: Explanation, figure: Figure) -> Iterator[str]:
     if standing:
         whose = "That product" if standing.total is not None else "The reference series' count"
         yield f"{whose} stands as it is, and the limits allow for counting error."
-        if others := [count.series for count in kept if count is not standing]:
-            yield f"The count in {listed(others)} bears on the limits, but not on the figure."
+        if others := [count for count in kept if count is not standing]:
+            names = listed(count.series for count in others)
+            yield f"The count in {names} bears on the limits, but not on the figure."
+            for count in others:
+                yield from _model_count(count)
     else:
         others_counted = counted(figure.other_populations_counted, "other population")
         neighbors = f" and the {others_counted} counted in {found.year}"

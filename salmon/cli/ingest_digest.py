@@ -32,7 +32,11 @@ _WHAT_TO_DO = {
     ),
 }
 _CHECK_IT = "It is the file's newest count, so check it before you report."
-_KINDS = (Shown("count", "Number"), Shown("kind", "Kind"), Shown("loads", "In loads"))
+_KINDS = (
+    Shown("count", "Number", "{:,}".format),
+    Shown("kind", "Kind"),
+    Shown("loads", "In loads"),
+)
 
 
 def print_digest(
@@ -60,7 +64,8 @@ def print_digest(
     if news:
         print_news(news)
         if not news.new_years:
-            say("No year of spawners, ages, runs, redds, smolts, SARs, dams or the ocean is new.")
+            say("The files bring no year that was not held already.")
+    _print_removals(files, dry_run)
     if noted:
         _print_counts(noted, dry_run)
     say()
@@ -127,17 +132,39 @@ def _switches(switches: Sequence[Change]) -> Iterator[str]:
     for switch in switches:
         subjects[switch.dataset, switch.old, switch.new].append(switch.subject.replace(" ", "/"))
     for (dataset, old, new), alike in subjects.items():
+        example = " for each, as in" * (len(alike) > 1) or ":"
         yield (
             f"Warning: for {_some(alike)}, {in_words(dataset)} now come from {new}, not {old}. "
-            f"To keep {old}, name it under [series.{dataset}] in salmon.toml."
+            "salmon uses the longest series that is a full count. If you agree, do nothing. "
+            f"To keep {old}, add a line under [series.{dataset}] in salmon.toml{example} "
+            f'"{alike[0]}" = "{old}"'
+        )
+
+
+def _print_removals(files: Sequence[Outcome], dry_run: bool) -> None:
+    removed = [
+        (outcome.load_id or 0, change.dataset)
+        for outcome in files
+        for change in outcome.revisions
+        if change.change == "removed"
+    ]
+    if removed:
+        kinds = listed(dict.fromkeys(in_words(dataset) for _, dataset in removed))
+        ids = {load_id for load_id, _ in removed}
+        which, loads = "load" + "s" * (len(ids) > 1), year_ranges(ids)
+        how = "--verbose" if dry_run else f"They went with {which} {loads}, and `salmon diff LOAD`"
+        say()
+        say_wrapped(
+            f"Some older values of {kinds} are out of use, because a newer file leaves them out, "
+            f"marks them as missing or does not fit them. {how} lists them."
         )
 
 
 def _print_counts(noted: dict[str, Noted], dry_run: bool) -> None:
     rows = [
         {
-            "count": len(noted[kind]),
-            "kind": capitalised(kind),
+            "count": sum(each.row_count if kind == SKIPPED else 1 for _, each in noted[kind]),
+            "kind": "Rows skipped" if kind == SKIPPED else capitalised(kind),
             "loads": year_ranges(outcome.load_id or 0 for outcome, _ in noted[kind]),
         }
         for kind in sorted(noted, key=lambda k: (k == SKIPPED, k == OTHER, -len(noted[k])))

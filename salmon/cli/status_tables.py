@@ -1,14 +1,16 @@
 """Printing what the warehouse holds: a line for each ESU, or the details of one."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import polars as pl
 
 from salmon.cli.output import say, say_wrapped
 from salmon.cli.views import REST, Shown, in_words, print_view, span
+from salmon.pipeline.holdings import KINDS, later_run_counts, latest_spawners
 from salmon.registry import Esu
+from salmon.warehouse import Warehouse
 from salmon.wording import capitalised, counted
 
 _OVERVIEW = ("spawners", "age_composition", "harvest", "run_counts", "dam_counts", "smolts", "sar")
@@ -29,7 +31,7 @@ def print_overview(held: pl.DataFrame, esus: Sequence[Esu]) -> None:
     say_wrapped(f"Spawner counts are held for {len(spawners)} of {len(esus)} ESUs{latest}.")
     if last_years:
         say()
-        say("The last year of each, in the series in use:")
+        say("The last year that any population or run has, in the series in use:")
         print_view(
             [Shown("esu", "ESU"), *(Shown(n, capitalised(in_words(n))) for n in _OVERVIEW)],
             [dict.fromkeys(_OVERVIEW) | years | {"esu": esu} for esu, years in last_years.items()],
@@ -42,17 +44,35 @@ def print_overview(held: pl.DataFrame, esus: Sequence[Esu]) -> None:
     say_wrapped(f"`salmon status --esu ID` has the details, and what more would unlock. {REST}")
 
 
-def print_esu(esu: Esu, held: pl.DataFrame, lacking: pl.DataFrame, again: pl.DataFrame) -> None:
+def newest_counts(warehouse: Warehouse, esu: Esu) -> Iterator[str]:
+    """What the last years in the table would hide."""
+    if latest := latest_spawners(warehouse, esu):
+        year, reaching, populations = latest
+        yield (
+            f"Taking every series, the newest spawner count of a population is of {year}. That "
+            f"year is held for {reaching} of the {counted(populations, 'population')} with counts."
+        )
+    for series, year in later_run_counts(warehouse, esu):
+        yield f"Run counts reach {year} in the series {series}, which is not in use."
+
+
+def print_esu(
+    esu: Esu, held: pl.DataFrame, lacking: pl.DataFrame, again: pl.DataFrame, newest: Sequence[str]
+) -> None:
     kinds = counted(held.height, "kind")
     say_wrapped(f"{esu.name} ({esu.id}): {kinds} of data held, and {lacking.height} lacking.")
     if held.height:
         say()
         print_view(_HELD, held.to_dicts())
+    if newest:
+        say()
+        say_wrapped(" ".join(newest))
     if lacking.height:
         say()
         say("What more would unlock:")
-    for data, unlocks, supplied_by, _ in lacking.iter_rows():
-        say_wrapped(f"- {capitalised(in_words(data))}: {unlocks}. From {supplied_by}.", "  ")
+    for kind in (kind for kind in KINDS if kind.view in lacking["data"]):
+        data = capitalised(in_words(kind.view))
+        say_wrapped(f"- {data} would give {kind.would_give}. Use {kind.supplied_by}.", "  ")
     if again.height:
         say()
         say("Files to give again:")

@@ -254,8 +254,9 @@ def _totals_not_used(
         if loads[row["load_id"]]["authority"] == "agency":
             message = (
                 f"Natural spawners: the counts of {year_ranges(r['year'] for r in rows)} do not "
-                f"fit the older totals and wild shares in {older} ({figure(row['value'])} of "
-                f"{figure(row['total'])} in {row['year']}), so those are not used."
+                f"fit the older totals and wild shares in {older}. In {row['year']} the new "
+                f"count is {figure(row['value'])} and the older total {figure(row['total'])}. "
+                "The new counts are used, and the older totals and shares are not."
             )
             yield _finding(dataset, rows, "natural_spawners", message)
             continue

@@ -10,12 +10,16 @@ from salmon.warehouse import Warehouse
 
 @dataclass(frozen=True)
 class Kind:
-    """A public view. A row counts as data if it has any of `measures`."""
+    """A public view. A row counts as data if it has any of `measures`.
+
+    `unlocks` is for a cell of a table, and `would_give` says the same within a sentence.
+    """
 
     view: str
     measures: tuple[str, ...]
     unlocks: str
     supplied_by: str
+    would_give: str = ""
 
 
 KINDS = (
@@ -24,55 +28,70 @@ KINDS = (
         ("total_spawners", "natural_spawners"),
         "trends, viability, forecast, hindcast, extinction",
         "a NOAA or CAX spawner file, or `salmon template spawners`",
+        "abundance, trends, viability, forecasts and the risk of extinction",
     ),
     Kind(
         "age_composition",
         ("share",),
         "recruits in brood-table, stock-recruit",
         "an SPS download, or `salmon template ages`",
+        "the recruits of each brood, for the analyses brood-table and stock-recruit",
     ),
     Kind(
         "harvest",
         ("rate", "catch"),
         "recruits at the mouth: periods, survival-index",
         "an SPS download, or `salmon template harvest`",
+        "recruits at the river's mouth, for the analyses periods and survival-index",
     ),
     Kind(
         "passage_survival",
         ("survival", "upper_count", "dams"),
         "recruits at the mouth: periods, survival-index",
         "DART conversion rates, or `salmon template passage-survival`",
+        "recruits at the river's mouth, for the analyses periods and survival-index",
     ),
     Kind(
         "smolts",
         ("smolts", "passage_index"),
         "smolt curves in stock-recruit, goals, life-cycle",
         "a CAX juvenile file, or `salmon template smolts`",
+        "smolts per spawner, for the analyses stock-recruit, goals and life-cycle",
     ),
-    Kind("sar", ("sar",), "drivers, mortality", "survival-study SARs, or `salmon template sar`"),
+    Kind(
+        "sar",
+        ("sar",),
+        "drivers, mortality",
+        "survival-study SARs, or `salmon template sar`",
+        "survival from smolt to adult, for the analyses drivers and mortality",
+    ),
     Kind(
         "river_conditions",
         ("smolt_year",),
         "river terms in drivers, mortality",
         "the survival study's river table, or `salmon template river-conditions`",
+        "the river's part in survival, for the analyses drivers and mortality",
     ),
     Kind(
         "redd_counts",
         ("redds", "index_redds"),
         "provisional years in brood-table",
         "a redd survey file, or `salmon template redds`",
+        "provisional spawners for the latest years, in the analysis brood-table",
     ),
     Kind(
         "dam_counts",
         ("adults",),
         "ladder counts in abundance, run-forecast",
         "DART counts (`salmon fetch`), or `salmon template dam-counts`",
+        "the run at the ladder, for the analyses abundance and run-forecast",
     ),
     Kind(
         "run_counts",
         ("total_adults", "wild_adults"),
         "the aggregate in brood-table",
         "`salmon template run-counts`",
+        "the broods of the whole run, in the analysis brood-table",
     ),
     Kind("returns_by_age", ("fish",), "", ""),
     Kind(
@@ -80,12 +99,14 @@ KINDS = (
         ("hatchery_return", "released_to_spawn"),
         "wild spawners from a total dam count",
         "`salmon template hatchery-returns`",
+        "the wild spawners within a dam's count of all fish",
     ),
     Kind(
         "ocean_indices",
         ("value",),
         "ocean terms in drivers, life-cycle",
         "PDO and other index files (`salmon fetch`)",
+        "the ocean's part in survival, for the analyses drivers and life-cycle",
     ),
 )
 _HELD_SCHEMA = {
@@ -128,6 +149,30 @@ def lacking_data(held: pl.DataFrame, esus: list[Esu]) -> pl.DataFrame:
             rows.append((kind.view, kind.unlocks, kind.supplied_by, ", ".join(lacking)))
     columns = ("data", "unlocks", "supplied_by", "lacking_for")
     return pl.DataFrame(rows, schema=dict.fromkeys(columns, pl.String), orient="row")
+
+
+def latest_spawners(warehouse: Warehouse, esu: Esu) -> tuple[int, int, int] | None:
+    """The last year counted in any series, the populations counted then, and those ever."""
+    years = [
+        row["year"]
+        for row in warehouse.rows(
+            "SELECT max(year) AS year FROM spawner_series WHERE esu = ? AND kind = 'population' "
+            "AND coalesce(total_spawners, natural_spawners) IS NOT NULL GROUP BY population",
+            [esu.id],
+        )
+    ]
+    return (max(years), years.count(max(years)), len(years)) if years else None
+
+
+def later_run_counts(warehouse: Warehouse, esu: Esu) -> list[tuple[str, int]]:
+    """The series of run counts that end after the one in use, each with its last year."""
+    rows = warehouse.rows(
+        "SELECT series, max(year) AS year FROM run_count_series WHERE esu = ? "
+        "AND coalesce(total_adults, wild_adults) IS NOT NULL GROUP BY series, in_use "
+        "QUALIFY max(year) > max(max(year)) FILTER (in_use) OVER () ORDER BY series",
+        [esu.id],
+    )
+    return [(row["series"], row["year"]) for row in rows]
 
 
 def _spans(warehouse: Warehouse, kind: Kind) -> dict[str, tuple[int | None, int, int]]:

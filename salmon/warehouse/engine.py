@@ -3,8 +3,6 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["duckdb"]
-
 
 class _Deferred:
     def __getattr__(self, name: str) -> Any:
@@ -12,6 +10,6 @@ class _Deferred:
 
 
 if TYPE_CHECKING:
-    import duckdb
+    import duckdb as duckdb
 else:
     duckdb = _Deferred()

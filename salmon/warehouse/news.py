@@ -19,10 +19,17 @@ _YEARLY = {
     "redd_counts": ("esu", "population", "year", "redds, index_redds"),
     "smolts": ("esu", "population", "smolt_year", "smolts, passage_index"),
     "sar": ("esu", "population", "smolt_year", "sar"),
+    "returns_by_age": ("esu", "''", "year", "fish"),
+    "harvest": ("esu", "population", "year", "rate, catch"),
+    "hatchery_returns": ("esu", "population", "year", "hatchery_return, released_to_spawn"),
+    "passage_survival": ("esu", "direction", "year", "survival, upper_count, dams"),
+    "river_conditions": ("esu", "population", "smolt_year", "smolt_year"),
+    "dam_operations": ("dam", "''", "smolt_year", "smolt_year"),
     "dam_daily": ("dam", "''", "year(date)", "adults"),
     "dam_annual": ("dam", "''", "year", "adults"),
     "ocean_indices": ("indicator", "''", "year", "value"),
 }
+_LADDERS = dict.fromkeys(("dam_daily", "dam_annual"), "dam_counts")
 _HELD_BACK = "ANTI JOIN meta.ages_held_back USING (load_id, source_line, esu, population, year)"
 
 
@@ -65,7 +72,7 @@ def _among(loads: list[int]) -> str:
 
 def _new_years(warehouse: Warehouse, before: list[int], after: list[int]) -> list[NewYears]:
     given = " UNION ALL ".join(
-        f"SELECT DISTINCT '{'dam_counts' if owner == 'dam' else table}' AS data, {owner} AS owner, "
+        f"SELECT DISTINCT '{_LADDERS.get(table, table)}' AS data, {owner} AS owner, "
         f"{part} AS part, {year} AS year, load_id FROM observations.{table} "
         f"{_HELD_BACK * (table == 'age_composition')} WHERE coalesce({values}) NOT NULL"
         for table, (owner, part, year, values) in _YEARLY.items()

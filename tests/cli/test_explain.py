@@ -16,7 +16,7 @@ from salmon.pipeline.status.explanation import explain
 from salmon.warehouse import open_warehouse
 from salmon.warehouse.lineage import VALUES
 from salmon.warehouse.loads import Load, append_load
-from tests.support import SPS
+from tests.support import SPS, add_synthetic
 
 ESU, MARSH, BEAR = "snake-spsu", "marsh-creek", "bear-valley-creek"
 YEARS = range(2001, 2015)
@@ -144,12 +144,32 @@ def test_each_edition_that_lost_has_its_reason(explained, year, losses):
         (MARSH, 2013, "with 3 years in common). Simple division gives 440 / "),
         (MARSH, 2014, "the 1 other population counted in 2014. The nearest year with a count is"),
         (BEAR, 2004, "sets aside the survey series' count of 90,000 as an outlier"),
+        (BEAR, 2004, "report uses. The survey series' count is set aside as an outlier."),
+        (MARSH, 2002, "because it went with an older count, which load 1 has replaced"),
+        (MARSH, 2011, "but not on the figure. The pit-model series typically counts"),
         (BEAR, 2007, "that of nearby years, 1.00, is used, which gives 500. That product stands"),
         (BEAR, 2010, "total of 30 spawners, so the figure is capped"),
     ],
 )
 def test_what_is_said(explained, capsys, population, year, said):
     assert said in text_of(explained[population, year], capsys)
+
+
+def test_a_series_that_is_far_from_the_figure_is_named_in_the_answer(explained, capsys):
+    # In 2010 the survey found 30 fish in all, and the tags 400. In 2011 the two agree.
+    assert "report uses. The pit-model series disagrees" in text_of(explained[BEAR, 2010], capsys)
+    assert "disagrees" not in text_of(explained[BEAR, 2011], capsys)
+
+
+def test_wild_adults_that_stand_for_spawners_are_called_so(db, capsys):
+    count = {"esu": ESU, "series": "synthetic", "wild_adults": 7000.0, "includes_jacks": False}
+    counts = [count | {"year": year} for year in range(1960, 2006)]
+    add_synthetic(db, "agency", date(2006, 1, 1), run_counts=counts)
+    with open_warehouse(db) as warehouse:
+        later, early = (explain(Study(warehouse, ESU), "aggregate", y) for y in (2005, 1970))
+    assert "7,000 natural-origin spawners" in text_of(later, capsys)
+    assert "wild adults counted at the dam" in text_of(later, capsys)
+    assert "wild adults counted at the dam" not in text_of(early, capsys)
 
 
 def test_every_year_can_be_put_into_words(explained, capsys):

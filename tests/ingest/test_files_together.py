@@ -60,7 +60,8 @@ def test_a_revised_natural_count_is_not_divided_by_an_older_total(load, backward
         (2017, None, None, 1020),
     ]
     ((file, message),) = warnings(db, "older totals")
-    assert file == "new.csv" and "2015, 2017" in message and "old_2020.csv (250 of 1,000" in message
+    assert file == "new.csv" and "2015, 2017" in message
+    assert "old_2020.csv. In 2015 the new count is 250 and the older total 1,000." in message
     assert not warnings(db, "Correct the count")
 
 

@@ -117,6 +117,6 @@ def test_a_view_that_the_user_changes_is_read_as_it_now_is(db):
         for columns in ("year", "year, esu"):
             query = f"SELECT DISTINCT {columns} FROM run_counts"
             warehouse.connection.execute(f"CREATE OR REPLACE VIEW mine AS {query}")
-            shown = Study(warehouse, "snake-fall", through=1990).view("mine")
+            shown = Study(warehouse, "snake-spsu", through=1990).view("mine")
             assert shown.columns == columns.split(", ") and shown["year"].max() == 1990
-        assert set(shown["esu"]) == {"snake-fall"}
+        assert set(shown["esu"]) == {"snake-spsu"}

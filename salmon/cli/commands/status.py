@@ -19,7 +19,7 @@ def status(
 ) -> None:
     """Show what is held for each ESU, and what more would unlock."""
     from salmon.cli.output import print_frames, tell
-    from salmon.cli.status_tables import print_esu, print_overview
+    from salmon.cli.status_tables import newest_counts, print_esu, print_overview
     from salmon.cli.views import print_as_asked
     from salmon.ingest.rereading import files_to_give_again
     from salmon.pipeline.holdings import held_data, lacking_data
@@ -29,6 +29,7 @@ def status(
         registry = warehouse.registry()
         esus = [registry.esu(esu)] if esu else list(registry.esus.values())
         held = held_data(warehouse, esus)
+        newest = list(newest_counts(warehouse, esus[0])) if esu else []
         needs_upgrade = not opens_in_older_duckdb(warehouse)
         again = files_to_give_again(warehouse, esus[0].id if esu else None)
     lacking = lacking_data(held, esus)
@@ -37,7 +38,7 @@ def status(
     elif wide or format != "table":
         print_frames({"held": held, "lacking": lacking, "give_again": again}, format, wide=True)
     elif esu:
-        print_esu(esus[0], held, lacking, again)
+        print_esu(esus[0], held, lacking, again, newest)
     else:
         print_overview(held, esus)
     if again.height:

@@ -31,6 +31,8 @@ from salmon.warehouse.lineage import (
 )
 
 LeftOut = Literal["excluded", "other origin", "origin unknown", "no total"]
+# On one scale, counts this many times apart disagree, unless both are of few fish.
+_FAR_APART, _FEW_FISH = 3, 50
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,17 @@ class Figure:
     counts: tuple[ModelCount, ...]
     other_populations_counted: int
 
+    @property
+    def at_odds(self) -> list[ModelCount]:
+        """The other series' counts that are far from the figure, even on its scale."""
+
+        def is_far(fish: float) -> bool:
+            smaller, larger = sorted((fish, self.spawners))
+            return larger >= max(_FAR_APART * smaller, _FEW_FISH)
+
+        kept = (count for count in self.counts if not count.set_aside)
+        return [count for count in kept if count.divided is not None and is_far(count.divided)]
+
 
 @dataclass(frozen=True)
 class RunCount:
@@ -106,6 +119,12 @@ class AtDam:
     from_paper: bool
     run_year: int
     run_counts: tuple[RunCount, ...]
+
+    @property
+    def is_count_itself(self) -> bool:
+        """Whether the spawners are the wild adults at the dam, with nothing added or taken off."""
+        wild = [count.wild_adults for count in self.run_counts if count.in_use]
+        return self.wild_spawners is not None and wild == [self.wild_spawners]
 
 
 @dataclass(frozen=True)
