@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from salmon.errors import ConfigError
+from salmon.ingest.tabular.decoding import decode
 from salmon.names import slug
 from salmon.registry import Population, Registry
 from salmon.reports.charts import geometry
@@ -51,13 +52,33 @@ def read_outlines(path: Path, registry: Registry) -> dict[tuple[str, str], Outli
     return {key: _outline(polygons) for key, polygons in pieces.items()}
 
 
-def _features(path: Path) -> list[dict[str, Any]]:
+def _content(path: Path) -> Any:
     try:
-        content = json.loads(path.read_bytes())
+        text = decode(path.read_bytes())
     except OSError as error:
         raise ConfigError(f"Cannot read {path}: {error.strerror}.") from error
+    if text is None:
+        raise ConfigError(f"{path} is not GeoJSON, because it is not a text file. {_SAVE_AS}")
+    if not text.strip():
+        raise ConfigError(f"{path} is empty. {_SAVE_AS}")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise ConfigError(f"{path} is not GeoJSON: {_fault_in(error)}. {_SAVE_AS}") from error
     except (ValueError, RecursionError) as error:
         raise ConfigError(f"{path} is not GeoJSON ({error}). {_SAVE_AS}") from error
+
+
+def _fault_in(error: json.JSONDecodeError) -> str:
+    rest = error.doc[error.pos :].strip()
+    if not rest or error.msg.startswith("Unterminated"):
+        return f"it breaks off on line {error.lineno}"
+    found = rest.splitlines()[0][:30]
+    return f"there is a mistake at or just before {found!r} on line {error.lineno}"
+
+
+def _features(path: Path) -> list[dict[str, Any]]:
+    content = _content(path)
     kind = content.get("type") if isinstance(content, dict) else None
     features = [content] if kind == "Feature" else kind and content.get("features")
     if not (isinstance(features, list) and all(isinstance(one, dict) for one in features)):
@@ -67,14 +88,22 @@ def _features(path: Path) -> list[dict[str, Any]]:
 
 def _polygons(shape: Any, place: str) -> list[Polygon]:
     """Points and lines are passed over, and so is a polygon with no area."""
+    # Clipping in a GIS often leaves a polygon in a collection with stray lines.
+    if isinstance(shape, dict) and isinstance(parts := shape.get("geometries"), list):
+        return [polygon for part in parts for polygon in _polygons(part, place)]
     if not isinstance(shape, dict) or shape.get("type") not in ("Polygon", "MultiPolygon"):
         return []
     try:
         given = [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
         polygons = [[_ring(ring) for ring in polygon] for polygon in given]
     except (KeyError, OverflowError, TypeError, ValueError) as error:
-        raise ConfigError(f"{place}: its coordinates are not rings of points.") from error
+        raise ConfigError(
+            f"{place}: its coordinates are not rings of three or more points, each with a number "
+            f"for its longitude and its latitude. {_SAVE_AS}"
+        ) from error
     for ring in (ring for polygon in polygons for ring in polygon):
+        if not np.isfinite(ring).all():
+            raise ConfigError(f"{place}: one of its points lacks a longitude or a latitude.")
         for x, y in ring[~((ring >= (-180, -90)) & (ring <= (0, 90))).all(axis=1)][:1]:
             raise ConfigError(
                 f"{place}: {x:,.10g} and {y:,.10g} are not a western longitude and a latitude. "

@@ -189,6 +189,22 @@ def test_a_feature_is_matched_by_its_properties(study_of, properties, chinook, s
     assert outlined(study_of("snake-steelhead", outlines)) == ["Lemhi River"] * steelhead
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_outlines_are_read_in_any_usual_encoding(study_of, tmp_path, encoding):
+    outlines = collection(feature(name="Cañon Creek"))
+    (tmp_path / "own.json").write_text(json.dumps(outlines, ensure_ascii=False), encoding)
+    own = {"snake-spsu": {"marsh-creek": {"aliases": ["Cañon Creek"]}}}
+    study = study_of("snake-spsu", report={"outlines": "own.json"}, populations=own)
+    assert outlined(study) == ["Marsh Creek"]
+
+
+def test_a_polygon_in_a_collection_of_shapes_is_an_outline(study_of):
+    clipped = feature(name="Marsh Creek")
+    parts = [{"type": "LineString", "coordinates": SQUARE}, clipped["geometry"]]
+    clipped["geometry"] = {"type": "GeometryCollection", "geometries": parts}
+    assert outlined(study_of("snake-spsu", collection(clipped))) == ["Marsh Creek"]
+
+
 def test_an_nmfs_id_outranks_a_name(study_of):
     ours, other = feature(nmfs_popid=71.0), feature(nmfs_popid=9999, name="Marsh Creek")
     assert outlined(study_of("snake-spsu", collection(ours, other))) == ["Little Salmon River"]
@@ -211,6 +227,13 @@ def test_a_population_with_only_an_outline_gets_a_point_in_it_and_not_in_its_hol
     ("outlines", "message"),
     [
         ("PK not json", "is not GeoJSON"),
+        ("", "is empty"),
+        ("\x00\x00'\n\x01\x02\x03\x04\x05\x06", "it is not a text file"),
+        ('// mine\n{"type": "Feature"}', "just before '// mine' on line 1"),
+        ('{"type": "Feature",\n"geometry": [', "it breaks off on line 2"),
+        (collection(feature([[[None, 44], *SQUARE]])), "feature 1: one of its points lacks"),
+        (collection(feature([[[math.inf, 44], *SQUARE]])), "feature 1: one of its points lacks"),
+        (collection(feature([[["NA", 44], *SQUARE]])), "a number for its longitude"),
         ("[]", "is not a collection of GeoJSON features"),
         ({"type": "Topology"}, "is not a collection of GeoJSON features"),
         (collection(feature([-115, 44], "Point", name="Marsh Creek")), "holds no polygons"),
