@@ -27,7 +27,8 @@ function makeSortable(table) {
     back.hidden = !sorted;
   }
 
-  headings.forEach((heading, column) => {
+  headings.forEach((heading, place) => {
+    const column = headings.slice(0, place).reduce((sum, before) => sum + before.colSpan, 0);
     const cellOf = (row) => row.cells[column];
     const byNumber = rows.some((row) => cellOf(row)?.dataset.order);
     // A cell that spans columns holds a sentence in place of their figures.
