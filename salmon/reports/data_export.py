@@ -13,14 +13,16 @@ import numpy as np
 from salmon.names import slug
 from salmon.own_files import is_as_written
 from salmon.reports.blocks import Figure, Profile, Table
-from salmon.reports.charts import Axis, Chart, Heatmap, Mark, Names, Panel, Rule, Tiles
+from salmon.reports.charts import Axis, Chart, Heatmap, Mark, Names, Panel, Points, Rule, Tiles
 from salmon.reports.charts.maps import Map
+from salmon.reports.charts.marks import AS_A_FRACTION
 from salmon.reports.charts.scales import floats
 from salmon.reports.document import Report
 from salmon.spreadsheet_text import inert
 
 _CHART_COLUMNS = ("panel", "mark", "label", "x_axis", "y_axis", "x", "y", "lower", "upper", "value")
-_NOT_DATA = ("label", "style", "hollow", "overlaid", "axis", "text", "cut_at", "whole")
+_NOT_DATA = ("label", "style", "hollow", "overlaid", "axis", "text", "cut_at", "name", "each")
+_MAP_COLUMNS = ("name", "latitude", "longitude", "share_of_minimum", "class")
 _INDEX, _INDEX_COLUMNS = "index.csv", ("file", "caption")
 _FILE_NAME = re.compile(r"(index|summary|map|(table|figure|data)-\d+|profile-[\w-]*)\.csv")
 
@@ -60,8 +62,9 @@ def as_csv(block: Table | Figure | Profile) -> bytes:
     if isinstance(block.chart, Map):
         grades, places = block.chart.grades, block.chart.places
         rows = ((p.name, p.latitude, p.longitude, p.value, grades[p.grade].label) for p in places)
-        return rows_as_csv(("name", "latitude", "longitude", "value", "class"), rows)
-    return rows_as_csv(_CHART_COLUMNS, _chart_rows(block.chart))
+        return rows_as_csv(_MAP_COLUMNS, rows)
+    subject = block.title if isinstance(block, Profile) else ""
+    return rows_as_csv(_CHART_COLUMNS, _chart_rows(block.chart, subject))
 
 
 def data_files_in(folder: Path) -> list[Path]:
@@ -99,14 +102,14 @@ def _indexed(folder: Path) -> list[str]:
     return [_INDEX, *(name for name, _ in rows)] if is_index else []
 
 
-def _chart_rows(chart: Chart) -> list[tuple[Any, ...]]:
+def _chart_rows(chart: Chart, subject: str) -> list[tuple[Any, ...]]:
     return [
         (
-            panel.title,
+            panel.title or subject,
             type(mark).__name__.lower(),
-            point.get("label") or _label(mark),
-            panel.x.label,
-            panel.y.label,
+            ": ".join(filter(None, (_label(mark), point.get("each")))),
+            _measure(panel.x),
+            _measure(panel.y),
             _named(point.get("x"), panel.x),
             _named(point.get("y"), panel.y),
             *(point.get(name) for name in ("lower", "upper", "value")),
@@ -118,7 +121,13 @@ def _chart_rows(chart: Chart) -> list[tuple[Any, ...]]:
 
 
 def _label(mark: Mark) -> str:
-    return getattr(mark, "whole", "") or mark.label or getattr(mark, "text", "")
+    return getattr(mark, "name", "") or mark.label or getattr(mark, "text", "")
+
+
+def _measure(axis: Axis) -> str:
+    """The file holds plain figures, however the axis draws them."""
+    name = axis.name or axis.label.removesuffix(" (log scale)")
+    return f"{name} {AS_A_FRACTION}" if name and axis.percent else name
 
 
 def _points(mark: Mark, panel: Panel) -> Iterator[dict[str, Any]]:
@@ -128,19 +137,18 @@ def _points(mark: Mark, panel: Panel) -> Iterator[dict[str, Any]]:
     elif isinstance(mark, Rule):
         yield {mark.axis: mark.value}
     elif isinstance(mark, Tiles):
-        yield from ({"x": x, "label": words} for x, words in zip(mark.x, mark.texts, strict=True))
-    elif isinstance(mark, Names):
-        named = zip(floats(mark.x).tolist(), floats(mark.y).tolist(), mark.texts, strict=True)
-        yield from ({"x": x, "y": y, "label": words} for x, y, words in named)
-    else:
+        yield from ({"x": x, "each": words} for x, words in zip(mark.x, mark.texts, strict=True))
+    elif not isinstance(mark, Names):
         along, across = ("y", "x") if panel.y.categories else ("x", "y")
         names = {"position": along, "value": across, "estimate": across}
         names |= {"start": "lower", "end": "upper"}
-        columns = {
+        columns: dict[str, Sequence[Any]] = {
             names.get(field.name, field.name): floats(getattr(mark, field.name)).tolist()
             for field in fields(mark)
             if field.name not in _NOT_DATA
         }
+        if isinstance(mark, Points) and mark.each:
+            columns["each"] = mark.each
         for values in zip(*columns.values(), strict=True):
             yield dict(zip(columns, values, strict=True))
 

@@ -1,11 +1,15 @@
 """A report's sections as the words that a reader sees."""
 
+import csv
+import io
 import re
+from collections import Counter
 from dataclasses import replace
 
 from salmon.reports.blocks import Bullets, Callout, Figure, Notes, Paragraph, Profile, Table
 from salmon.reports.chapter import all_chapters
 from salmon.reports.charts import Chart
+from salmon.reports.data_export import as_csv
 from salmon.reports.document import Builder
 
 # What must never be printed: commands, files, ids, and values that went astray.
@@ -14,6 +18,7 @@ NOT_FOR_READERS = {
     "a file": r"\b[\w-]+\.(?:toml|csv|xlsx?|txt|dat|duckdb)\b",
     "an id": r"\b[a-z]+_[a-z_]+\b|\b[a-z]{3,}\d{4}\b|\b(?:pit-model|css-in-river|cax-css|fitted-sar"
     r"|jisao|snake-spsu|mc-steelhead|uc-spring|beverton-holt)\b|\b[A-Z]{3}-[A-Z]{3}\b",
+    "a phrase that can be read as its opposite": r"\bexcludes? no change",
     "a missing value": r"\b(?:nan|NaN|inf|Undefined|None(?! [a-z]))\b",
     "British spelling": r"\b(?i:modell(?:ed|ing)|labelled|colour|grey"
     r"|(?<!and )neighbour|behaviour|centre"
@@ -45,6 +50,8 @@ def text_of(study, *templates):
 
 
 def lines_of(block):
+    if isinstance(block, Figure | Profile):
+        assert_data_explain_themselves(block)
     match block:
         case Paragraph():
             return [block.lead, block.text]
@@ -72,6 +79,27 @@ def _labels(chart):
         found += [*panel.y.categories, *(mark.label for mark in panel.marks)]
         found += [getattr(mark, "text", "") for mark in panel.marks]
     return list(dict.fromkeys(found))
+
+
+def chart_data(block):
+    return list(csv.DictReader(io.StringIO(as_csv(block).decode())))
+
+
+def assert_data_explain_themselves(block):
+    """Read with no caption, a chart's CSV names every axis and row, and no two rows alike."""
+    if not isinstance(block.chart, Chart):
+        return
+    seen = Counter()
+    for row in chart_data(block):
+        assert row["label"], f"A series has no name: {row}"
+        assert row["x_axis"], f"The x axis has no name: {row}"
+        assert row["y_axis"] or row["mark"] == "tiles", f"The y axis has no name: {row}"
+        if row["mark"] != "rule":
+            is_sideways = any(panel.y.categories for panel in block.chart.panels)
+            along = "xy" if row["mark"] == "heatmap" else "y" if is_sideways else "x"
+            seen[tuple(row[name] for name in ("panel", "mark", "label", "y_axis", *along))] += 1
+    alike = [row for row, count in seen.items() if count > 1]
+    assert not alike, f"Rows cannot be told apart: {alike[:3]}"
 
 
 def assert_fit_to_print(text):

@@ -145,18 +145,34 @@ def test_the_scorecard_sorts_by_keyboard_and_returns_to_its_groups(site, visit):
             assert heading.get_attribute("aria-sort") == order
             assert links.evaluate_all("links => links.map(link => link.hash)") == expected
         assert len(names_in(page)) == len(by_size) < len(grouped)
-        for column, button in enumerate(page.locator(f"{SCORECARD} th button").all()[1:], 2):
-            button.press("Space")
+        column = 2
+        for heading in page.locator(f"{SCORECARD} th").all()[1:]:
+            heading.get_by_role("button").press("Space")
             cells = page.locator(f"{SCORECARD} tbody tr:visible td:nth-child({column})")
             orders = cells.evaluate_all("cells => cells.map(cell => cell.dataset.order)")
             known = [float(order) for order in orders if order is not None]
             assert known and known == sorted(known, reverse=True)
             assert None not in orders[: len(known)]
+            column += int(heading.get_attribute("colspan") or 1)
         page.locator(f"{SCORECARD} th button").first.click()
         assert names_in(page)[1:] == ["Loon Creek", "Marsh Creek", "Minam"]
         assert page.locator("[aria-sort]").count() == 1
         page.get_by_role("button", name="Back to the groups").press("Enter")
         assert names_in(page) == grouped and not page.locator("[aria-sort]").count()
+
+
+def test_every_column_of_the_scorecard_is_under_a_heading_that_shows(site, visit):
+    with visit(site.page) as page:
+        headings = page.locator(f"{SCORECARD} th").evaluate_all(
+            "all => all.flatMap(one => Array(one.colSpan).fill(one.innerText.trim()))"
+        )
+        cells = page.locator(f"{SCORECARD} tbody tr:not(.group)").first.locator("td")
+        under = [
+            text
+            for heading, text in zip(headings, cells.all_inner_texts(), strict=True)
+            if heading == "Share of minimum"
+        ]
+        assert all(headings) and len(under) == 2 and under[1].endswith("%")
 
 
 def test_names_and_map_points_lead_to_profiles_and_the_contents_follow(site, visit):
@@ -186,7 +202,10 @@ def test_a_value_shows_on_hover_as_the_report_rounds_it(site, visit):
         chart = page.locator(".chart:visible").first
         chart.locator(".values path", has_text=re.compile(f"^{last.year}")).hover()
         shown = page.get_by_role("tooltip").inner_text().splitlines()
-        assert shown == [str(last.year), fmt.fish(last.natural_spawners)]
+        assert shown == [
+            str(last.year),
+            f"Spawners, mostly counted: {fmt.fish(last.natural_spawners)}",
+        ]
         page.mouse.move(5, 5)
         expect(page.get_by_role("tooltip")).to_be_hidden()
 

@@ -59,7 +59,7 @@ def test_a_year_lists_each_mark_once_and_a_cut_band_gives_its_true_limit():
 
 
 def test_a_bar_behind_another_is_named_for_all_that_it_measures():
-    marks = [Bars([2001], [900], "Hatchery", whole="All"), Bars([2001], [200], "Wild")]
+    marks = [Bars([2001], [900], "Hatchery", name="All"), Bars([2001], [200], "Wild")]
     assert on_hover(*marks, y=Axis()) == ["2001\nAll: 900\nWild: 200"]
     assert b"bars,All,,,2001,900" in as_csv(Figure("", Chart([Panel(marks, YEARS)]), ""))
 

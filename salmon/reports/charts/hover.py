@@ -29,7 +29,7 @@ from salmon.reports.charts.shapes import Frame, box
 
 Form = Callable[[float], str]
 
-_MOST_STOPS_ON_A_CURVE, _MOST_VALUES_LISTED, _POINT_REACH = 20, 3, 3.5
+_MOST_STOPS_ON_A_CURVE, _MOST_VALUES_LISTED, _MOST_LINES_NAMED, _POINT_REACH = 20, 3, 8, 3.5
 _FISH = re.compile(r"\b(spawners|adults|fish|recruits|smolts)\b", re.IGNORECASE)
 # An axis with no label that reaches this far counts fish.
 _LEAST_REACH_OF_FISH = 20
@@ -42,6 +42,7 @@ class _Reading(NamedTuple):
     label: str
     words: str
     value: float = math.nan
+    name: str = ""
 
 
 def hover_areas(panel: Panel, frame: Frame) -> str:
@@ -104,7 +105,7 @@ def _readings(mark: Mark, form: Form) -> Iterator[_Reading]:
             yield from (_Reading(x, mark.label, form(y), y) for x, y in _finite(mark.x, mark.y))
         case Bars():
             for at, value in _finite(mark.position, mark.value):
-                yield _Reading(at, mark.whole or mark.label, form(value), value)
+                yield _Reading(at, mark.label, form(value), value)
         case Intervals():
             for at, value, low, high in _finite(
                 mark.position, mark.estimate, mark.lower, mark.upper
@@ -125,13 +126,15 @@ def _strips(marks: list[Mark], frame: Frame, is_stepped: bool) -> Iterator[str]:
     """One for each year or category, or for each of a few places along a curve."""
     along, values = (frame.y, frame.x) if frame.sideways else (frame.x, frame.y)
     form, by_position = _form(values), defaultdict[float, list[_Reading]](list)
+    is_crowded = sum(isinstance(mark, Line) for mark in marks) > _MOST_LINES_NAMED
     for mark in marks:
+        name = "" if is_crowded else getattr(mark, "name", "")
         if frame.sideways and isinstance(mark, Line | Points):
             mark = Points(mark.y, mark.x, mark.label)
         for reading in _readings(mark, form):
             at = round(reading.position) if along.axis.categories else reading.position
             if along.low <= at <= along.high:
-                by_position[at].append(reading)
+                by_position[at].append(reading._replace(name=name))
     stops = sorted(by_position)
     if not stops:
         return
@@ -166,7 +169,8 @@ def _lines(readings: list[_Reading], axis: Axis, form: Form) -> Iterator[str]:
     by_label = defaultdict[str, list[_Reading]](list)
     for reading in sorted(readings, key=lambda reading: math.isnan(reading.value)):
         if reading.label or math.isnan(reading.value) or reading.value not in named:
-            by_label[reading.label or axis.label.removesuffix(" (log scale)")].append(reading)
+            measure = axis.label.removesuffix(" (log scale)") or axis.name
+            by_label[reading.name or reading.label or measure].append(reading)
     for label, alike in by_label.items():
         words = list(dict.fromkeys(reading.words for reading in alike))
         values = [reading.value for reading in alike if math.isfinite(reading.value)]
@@ -186,11 +190,12 @@ def _points(panel: Panel, frame: Frame) -> Iterator[str]:
     for mark in (mark for mark in panel.marks if isinstance(mark, Points)):
         xs, ys = floats(mark.x), floats(mark.y)
         across, down = frame.across(xs), frame.down(ys)
-        shown = np.column_stack([xs, ys, across, down])[frame.holds(across, down)]
-        for x, y, a, b in shown.tolist():
+        for at in np.flatnonzero(frame.holds(across, down)).tolist():
+            x, y, a, b = (float(values[at]) for values in (xs, ys, across, down))
+            name = mark.each[at] if mark.each else names.get((x, y), "")
             outline = box(a - _POINT_REACH, b - _POINT_REACH, a + _POINT_REACH, b + _POINT_REACH)
             place = _position(x, frame.x), _labeled(panel.y.label, form(y))
-            yield _area(outline, names.get((x, y), ""), mark.label, *place)
+            yield _area(outline, name, mark.label, *place)
 
 
 def _cells(panel: Panel, frame: Frame) -> Iterator[str]:

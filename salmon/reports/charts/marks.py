@@ -2,11 +2,14 @@
 
 `style` picks a colour together with a dash and a marker, so series stay apart in grey.
 Marks that have a `label` appear in the chart's one legend.
+
+A CSV file has no caption or colours to explain it. So a mark or an axis whose drawn words are
+absent, or say too little alone, has a `name`. That is never drawn, but is exported.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 Values = Any
@@ -14,6 +17,8 @@ Values = Any
 # modelled. FAINT is for hatchery fish and other background.
 MUTED, GOAL, PALE, FAINT, TARGET = -1, -2, -3, -4, -5
 PAGE_WIDTH = 504
+# Follows the name of what a chart draws as a percentage.
+AS_A_FRACTION = "(as a fraction: 0.25 is 25%)"
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Axis:
     years: bool = False
     limits: tuple[float, float] | None = None
     categories: Sequence[str] = ()
+    # Out of the repr, so that the defaults of a Panel read as they did when released.
+    name: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)
@@ -40,15 +47,20 @@ class Line:
     y: Values
     label: str = ""
     style: int = 0
+    name: str = ""
 
 
 @dataclass(frozen=True)
 class Points:
+    """`each` says what every point stands for, where its position does not."""
+
     x: Values
     y: Values
     label: str = ""
     style: int = 0
     hollow: bool = False
+    name: str = ""
+    each: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -62,6 +74,7 @@ class Band:
     style: int = 0
     text: str = ""
     cut_at: float = math.inf
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -69,7 +82,7 @@ class Bars:
     """Horizontal when the y axis has categories. Several in a panel stand side by side.
 
     Those that are `overlaid` take the whole width instead, the later in front of the earlier.
-    If `label` names only the part left in view, `whole` names what the value measures.
+    If `label` names only the part left in view, `name` says what the value measures.
     """
 
     position: Values
@@ -77,7 +90,7 @@ class Bars:
     label: str = ""
     style: int = 0
     overlaid: bool = False
-    whole: str = ""
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,6 +103,7 @@ class Intervals:
     upper: Values
     label: str = ""
     style: int = 0
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -101,6 +115,7 @@ class Rule:
     label: str = ""
     style: int = MUTED
     text: str = ""
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -133,6 +148,7 @@ class Tiles:
     texts: Sequence[str]
     styles: Sequence[int]
     label: str = ""
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -146,6 +162,7 @@ class Heatmap:
     texts: Sequence[Sequence[str]]
     centre: float = 0.0
     label: str = ""
+    name: str = ""
 
 
 Mark = Line | Points | Band | Bars | Intervals | Rule | Span | Heatmap | Names | Tiles

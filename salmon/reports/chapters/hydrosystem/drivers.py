@@ -29,7 +29,7 @@ from salmon.reports.chapters.hydrosystem.names import SarSource, condition_name,
 from salmon.reports.charts import MUTED, Axis, Chart, Heatmap, Line, Mark, Panel, Points
 from salmon.reports.charts.marks import PAGE_WIDTH
 from salmon.reports.noted import Noted
-from salmon.wording import capitalised
+from salmon.wording import capitalised, listed
 
 MEASURES = {"survival-index": "Survival index", "sar": "Natural log of SAR"}
 _KINDS = {"river": "River only", "ocean": "Ocean only", "mixed": "Both"}
@@ -121,10 +121,12 @@ def _correlation_grid(
     heatmap = Heatmap(
         [[cell.r for cell in row] for row in grid],
         [[_starred(cell) for cell in row] for row in grid],
+        name="Correlation with survival",
     )
     labels = [_label(row.covariate) + " †" * (row.verdict == "selected") for row in shown]
     columns = ["All populations", *groups] if groups else ["Correlation"]
-    panel = Panel([heatmap], Axis(categories=columns), Axis(categories=labels))
+    x = Axis(categories=columns, name="Populations" if groups else "Measure")
+    panel = Panel([heatmap], x, Axis(categories=labels, name="Condition"))
     return Chart([panel], panel_height=11 * len(shown) + (40 if groups else 22))
 
 
@@ -204,15 +206,30 @@ def by_year_chart(rows: Rows[FittedYear], measure: str, *, is_narrow: bool) -> C
     return Chart([panel], panel_height=115, width=_HALF_PAGE if is_narrow else PAGE_WIDTH)
 
 
+def _terms(model: RankedModel) -> str:
+    return listed(map(condition_name, model.terms.split(" + ")))
+
+
 def _every_model(models: Rows[RankedModel], summary: DriverSummary) -> Chart:
     # The default criterion gives way to AICc where the full model is too large.
     score = RankedModel.aicc if summary.criterion == "aicc" else RankedModel.bic_sawa
     marks: list[Mark] = [
-        Points(members.frame[RankedModel.r2], members.frame[score], label, style, kind == "mixed")
+        Points(
+            members.frame[RankedModel.r2],
+            members.frame[score],
+            label,
+            style,
+            kind == "mixed",
+            each=[_terms(model) for model in members],
+        )
         for style, (kind, label) in reversed(list(enumerate(_KINDS.items())))
         if (members := models.where(RankedModel.class_.col == kind))
     ]
-    panel = Panel(marks, Axis("Share of variation (R²)", percent=True), Axis(score.label))
+    panel = Panel(
+        marks,
+        Axis("Share of variation (R²)", percent=True),
+        Axis(score.label, name=f"{score.label} (a score: lower is better)"),
+    )
     return Chart([panel], panel_height=115, width=_HALF_PAGE)
 
 

@@ -74,8 +74,13 @@ def _indices(study: Study) -> Indices:
     by_group = yearly.where(_GROUPS).grouped_by(YearlyIndex.group).values()
     groups = means.where(_GROUPS) if len(by_group) > 1 else Rows(LateMean)
     names = {study.esu.id: _basis_name(study, basis)}
-    marks: list[Mark] = [Span(basis.before_first, basis.before_last, "Early period"), Rule(0)]
-    marks += [index_line(group, "Major groups", MUTED) for group in by_group if groups]
+    marks: list[Mark] = [
+        Span(basis.before_first, basis.before_last, "Early period"),
+        Rule(0, name="Level of the early period"),
+    ]
+    marks += [
+        index_line(group, "Major groups", MUTED, group[0].group) for group in by_group if groups
+    ]
     marks.append(index_line(yearly.where(_ESU), names[study.esu.id], 0))
     rows = [means.where(_ESU), groups]
     reference = _reference(study)
@@ -88,7 +93,11 @@ def _indices(study: Study) -> Indices:
     summary = Rows(LateMean, rows)
     has_run_too = basis.population != AGGREGATE and AGGREGATE in means.values(LateMean.group)
     between = result.rows(Synchrony).where(Synchrony.other_group.col != study.esu.id)
-    panel = Panel(marks, Axis("Brood year", years=True), Axis("Survival index"))
+    y = Axis(
+        "Survival index",
+        name="Survival index (natural log of survival relative to the early period)",
+    )
+    panel = Panel(marks, Axis("Brood year", years=True), y)
     return Indices(
         change=_change(result, study.esu.id),
         populations=basis.populations,
@@ -130,9 +139,9 @@ def _reference(study: Study) -> Reference | None:
     return Reference(other.esu.name, Noted(other, result.notes), _change(result, other.esu.id))
 
 
-def index_line(rows: Rows[YearlyIndex], label: str, style: int) -> Line:
+def index_line(rows: Rows[YearlyIndex], label: str, style: int, name: str = "") -> Line:
     years, indices = rows.values(YearlyIndex.brood_year), rows.values(YearlyIndex.survival_index)
-    return Line(years, indices, label, style)
+    return Line(years, indices, label, style, name)
 
 
 def late_means_listing(summary: Rows[LateMean], names: dict[str, str]) -> Listing:

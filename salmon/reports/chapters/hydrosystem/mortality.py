@@ -166,16 +166,22 @@ def beside_published(
         f"{study_name(row.source)}: {method_name(row)}, {fmt.span(row.first_brood, row.last_brood)}"
         for row in published
     ]
-    marks: list[Mark] = [Rule(0, "x")]
+    marks: list[Mark] = [Rule(0, "x", name="No difference")]
     if own:
-        marks.append(_whiskers(own, 0, ours if published else "", 0))
+        marks.append(_whiskers(own, 0, ours if published else "", 0, ours))
     if published:
-        marks.append(_whiskers(published, len(own), "Published" if own else "", 1))
-    panel = Panel(marks, Axis("Differential mortality"), Axis(categories=labels))
+        marks.append(_whiskers(published, len(own), "Published" if own else "", 1, "Published"))
+    x = Axis(
+        "Differential mortality",
+        name="Differential mortality (natural log scale: 0.7 is half the survival)",
+    )
+    panel = Panel(marks, x, Axis(categories=labels, name="Estimate"))
     return Chart([panel], panel_height=11 * len(labels) + 36)
 
 
-def _whiskers(rows: Rows[Differential], first_place: int, label: str, style: int) -> Intervals:
+def _whiskers(
+    rows: Rows[Differential], first_place: int, label: str, style: int, whose: str
+) -> Intervals:
     return Intervals(
         list(range(first_place, first_place + len(rows))),
         rows.values(Differential.differential),
@@ -183,6 +189,7 @@ def _whiskers(rows: Rows[Differential], first_place: int, label: str, style: int
         rows.values(Differential.upper),
         label,
         style,
+        f"{whose}, with 95% limits",
     )
 
 

@@ -62,10 +62,15 @@ def _gains(study: Study) -> Gains | None:
 
 
 def _chart(sweep: Rows[Sensitivity], estuary: Rows[EstuaryGain], low: float | None) -> Chart:
-    change, chance = Axis("Change", percent=True), Axis("Chance", percent=True, zero=True)
+    change = Axis("Change", percent=True, name="Change in average spawners")
+    chance = Axis("Chance", percent=True, zero=True)
     measures: list[tuple[str, Axis, str]] = [
         (Sensitivity.spawners_change, change, "Average spawners"),
-        (Sensitivity.lambda_, Axis("Growth factor"), "Growth per year"),
+        (
+            Sensitivity.lambda_,
+            Axis("Growth factor", name="Yearly growth factor (1 is no change)"),
+            "Growth per year",
+        ),
         *([(Sensitivity.p_below, chance, f"Any year under {fmt.number(low)}")] if low else []),
     ]
     panels = []
@@ -76,7 +81,9 @@ def _chart(sweep: Rows[Sensitivity], estuary: Rows[EstuaryGain], low: float | No
         ]
         panels.append(Panel(lines, Axis("Size of the gain", percent=True), axis, title))
     shares = estuary.values(EstuaryGain.estuary_share)
-    line = Line(shares, estuary.values(EstuaryGain.spawners_change), style=MUTED)
+    line = Line(
+        shares, estuary.values(EstuaryGain.spawners_change), style=MUTED, name="Gain in the estuary"
+    )
     share = Axis("Estuary's share of mortality", percent=True)
     panels.append(Panel([line], share, change, "Spawners, estuary gain"))
     return Chart(panels, columns=len(panels), panel_height=130)

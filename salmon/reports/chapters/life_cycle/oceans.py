@@ -104,7 +104,7 @@ def fans_chart(every_fan: Rows[Fan], drawn: Rows[OceanSummary]) -> Chart:
     panels = []
     for quantity, label, rule in (
         ("spawners", "Adult spawners", low),
-        ("lambda", "Growth factor", Rule(1)),
+        ("lambda", "Growth factor", Rule(1, name="No change")),
     ):
         of_quantity = fans.where(Fan.quantity.col == quantity)
         bottom, top = of_quantity.frame.select(pl.min(Fan.lower), pl.max(Fan.upper)).row(0)
@@ -114,8 +114,15 @@ def fans_chart(every_fan: Rows[Fan], drawn: Rows[OceanSummary]) -> Chart:
             years = fan.values(Fan.years_ahead)
             quartiles = fan.values(Fan.lower_quartile), fan.values(Fan.upper_quartile)
             marks: list[Mark] = [
-                Band(years, fan.values(Fan.lower), fan.values(Fan.upper), "Simulations", MUTED),
-                Band(years, *quartiles, style=MUTED),
+                Band(
+                    years,
+                    fan.values(Fan.lower),
+                    fan.values(Fan.upper),
+                    "Simulations",
+                    MUTED,
+                    name="Middle 95% of simulations",
+                ),
+                Band(years, *quartiles, style=MUTED, name="Middle half of simulations"),
                 Line(years, fan.values(Fan.median), "Median", MUTED),
                 rule,
             ]
@@ -133,7 +140,8 @@ def _survival_chart(results: list[Result]) -> Chart:
             years = rows.values(EarlyOcean.smolt_year)
             marks.append(Line(years, rows.values(EarlyOcean.predicted), label, style))
     x = Axis("Year the smolts went to sea", years=True)
-    return Chart([Panel(marks, x, Axis("Survival", percent=True, zero=True))], panel_height=120)
+    y = Axis("Survival", percent=True, zero=True, name="Early-ocean survival")
+    return Chart([Panel(marks, x, y)], panel_height=120)
 
 
 SECTION = Section("life_cycle/oceans", _oceans)

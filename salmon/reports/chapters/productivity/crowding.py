@@ -62,7 +62,11 @@ def _crowding(study: Study) -> Crowding:
     recent, two_period = by_test.values()
     effects = tests.known(DensitySlope.density_effect)
     limits = (min([-_WIDEST, *effects]) - 0.1, max([_WIDEST / 2, *effects]) + 0.1)
-    axis = Axis("Effect of crowding", limits=limits)
+    axis = Axis(
+        "Effect of crowding",
+        limits=limits,
+        name="Effect of crowding on the natural log of recruits per spawner",
+    )
     by_year = DensitySlope.year_r_squared.col > DensitySlope.r_squared.col
     return Crowding(
         recent=_outcome(study, recent),

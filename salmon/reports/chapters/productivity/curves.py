@@ -37,9 +37,9 @@ _CURVES = {
 }
 _BANDED = ("ricker", "beverton-holt")
 _PARAMETERS = {
-    "productivity": "Productivity",
-    "s_max": "Spawners at the peak",
-    "capacity": "Capacity",
+    "productivity": ("Productivity", ", in recruits per spawner"),
+    "s_max": ("Spawners at the peak", ""),
+    "capacity": ("Capacity", ", in recruits"),
 }
 
 
@@ -132,9 +132,11 @@ def curves_panel(study: Naming, result: Result) -> Panel:
             spawners = curve.values(CurvePoint.spawners)
             if model in _BANDED:
                 lower, upper = curve.values(CurvePoint.lower), curve.values(CurvePoint.upper)
-                marks.insert(0, Band(spawners, lower, upper, "", style))
+                marks.insert(0, Band(spawners, lower, upper, "", style, name=f"{name}, 95% limits"))
             marks.append(Line(spawners, curve.values(CurvePoint.fitted), name, style))
-    marks.append(Points(broods.values(FittedBrood.spawners), observed, "Broods"))
+    each = [str(year) for year in broods.values(FittedBrood.brood_year)]
+    spawners = broods.values(FittedBrood.spawners)
+    marks.append(Points(spawners, observed, "Broods", name="Brood year", each=each))
     return Panel(
         marks,
         Axis("Spawners", zero=True),
@@ -174,11 +176,14 @@ def _profiles(shown: list[Result]) -> tuple[Chart, int]:
         level, values = profile[0].interval_level, [point.value for point in profile]
         likelihood = [filled(point.relative_likelihood) for point in profile]
         closed += max(likelihood[0], likelihood[-1]) <= level
-        name, _ = _CURVES[model]
+        (name, _), (label, unit) = _CURVES[model], _PARAMETERS[parameter]
         panels.append(
             Panel(
-                [Rule(level, label="Level of the 95% limits"), Line(values, likelihood)],
-                Axis(_PARAMETERS[parameter], log=True),
+                [
+                    Rule(level, label="Level of the 95% limits"),
+                    Line(values, likelihood, name="Likelihood profile"),
+                ],
+                Axis(label, log=True, name=label + unit),
                 Axis("Relative likelihood", limits=(0, 1.05)),
                 f"{name}, {_stage(recruits)}",
             )

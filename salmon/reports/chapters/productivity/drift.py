@@ -111,7 +111,7 @@ def _close_up(course: Course) -> Panel:
         levels.values, (DriftLevel.productivity_lower, DriftLevel.productivity_upper)
     )
     marks = [
-        Band(years, lower, upper, style=PALE),
+        Band(years, lower, upper, style=PALE, name="95% limits"),
         *_one_for_one(course.recruits),
         Line(years, levels.values(DriftLevel.productivity), "Modeled productivity", 1),
         Points(years, levels.values(DriftLevel.brood_productivity), "Single broods"),
@@ -130,6 +130,7 @@ def _together(study: Study, fits: Rows[DriftFit], levels: Rows[DriftLevel]) -> C
             series[name].values(DriftLevel.productivity),
             label_of(study, name) if is_few else "",
             style if is_few else PALE,
+            label_of(study, name),
         )
         for style, name in enumerate(fits.values(DriftFit.population))
     ]

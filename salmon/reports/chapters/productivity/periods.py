@@ -95,7 +95,8 @@ def _before_and_after(study: Study) -> BeforeAndAfter | None:
 def indices_chart(study: Naming, indices: Rows[BroodIndex], main: PeriodTest) -> Chart:
     def line(broods: Rows[BroodIndex], label: str, style: int = 0) -> Line:
         years = broods.values(BroodIndex.brood_year)
-        return Line(years, broods.values(BroodIndex.survival_index), label, style)
+        name = label_of(study, broods[0].population)
+        return Line(years, broods.values(BroodIndex.survival_index), label, style, name)
 
     series = indices.grouped_by(BroodIndex.population)
     own = series.pop(main.population)
@@ -105,7 +106,11 @@ def indices_chart(study: Naming, indices: Rows[BroodIndex], main: PeriodTest) ->
         Rule(filled(main.after_first) - 0.5, "x", "Start of the late period", 1),
         line(own, label_of(study, main.population)),
     ]
-    return Chart([Panel(marks, BROOD_YEARS, Axis("Survival rate index"))], panel_height=130)
+    y = Axis(
+        "Survival rate index",
+        name="Survival rate index (natural log of survival relative to the early period)",
+    )
+    return Chart([Panel(marks, BROOD_YEARS, y)], panel_height=130)
 
 
 def changes_chart(study: Naming, tests: Rows[PeriodTest]) -> Chart:

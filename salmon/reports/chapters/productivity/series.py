@@ -175,12 +175,12 @@ def forest(
     panels = []
     for start in range(0, len(names), height):
         own = names[start : start + height]
-        marks: list[Mark] = [Rule(0, "x")]
+        marks: list[Mark] = [Rule(0, "x", name="No effect")]
         for style, (label, group) in enumerate(groups.items()):
             if rows := group.where(OfPopulation.population.col.is_in(own)):
                 places = [own.index(row.population) for row in rows]
                 values = rows.values(estimate), rows.values(lower), rows.values(upper)
-                marks.append(Intervals(places, *values, label, style))
+                marks.append(Intervals(places, *values, label, style, f"{label}, with 95% limits"))
         labels = [short_name(label_of(study, name)) for name in own]
-        panels.append(Panel(marks, axis, Axis(categories=labels)))
+        panels.append(Panel(marks, axis, Axis(categories=labels, name="Population")))
     return Chart(panels, columns, panel_height=44 + 11.5 * height)

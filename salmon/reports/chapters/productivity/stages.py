@@ -97,12 +97,12 @@ def _history(broods: Rows[StageBrood], main: PeriodTest) -> Chart:
     years = broods.values(StageBrood.brood_year)
     axis = Axis("Brood year", years=True, limits=(years[0] - 1, years[-1] + 1))
     start = Rule(filled(main.after_first) - 0.5, "x", "Start of the late period", 1)
-    fresh = Line(years, broods.values(StageBrood.smolts_per_spawner))
+    fresh = Line(years, broods.values(StageBrood.smolts_per_spawner), name="Smolts per spawner")
     per_spawner = Axis("Smolts per spawner", zero=True)
     panels = [Panel([start, fresh], axis, per_spawner, _STAGES["freshwater"])]
     if broods.known(StageBrood.sar):
-        returns: list[Mark] = [start, Bars(years, broods.values(StageBrood.sar))]
-        sar = Axis("SAR", percent=True, zero=True)
+        returns: list[Mark] = [start, Bars(years, broods.values(StageBrood.sar), name="SAR")]
+        sar = Axis("SAR", percent=True, zero=True, name="Smolt-to-adult return")
         panels.append(Panel(returns, axis, sar, _STAGES["smolt-to-adult"]))
     return Chart(panels, columns=len(panels), panel_height=130)
 
@@ -136,8 +136,8 @@ def _input_changed(row: _StageOrRerun) -> str:
 
 def _power(curve: Rows[Power], main: PeriodTest) -> Chart:
     marks: list[Mark] = [
-        Rule(0.8, text="80%"),
-        Line(curve.values(Power.decline), curve.values(Power.power)),
+        Rule(0.8, text="80%", name="An 80% chance"),
+        Line(curve.values(Power.decline), curve.values(Power.power), name="Chance of detection"),
     ]
     if (change := filled(main.change)) < 0:
         marks.append(Points([-change], [main.power], "Estimated change", 1))

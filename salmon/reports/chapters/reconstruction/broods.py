@@ -143,9 +143,10 @@ def _medians_chart(study: Study, judged: Rows[BroodSummary]) -> Chart:
         names = [short_name(printed_name(study, row.population)) for row in rows]
         marks: list[Mark] = [
             Rule(1, "x", "Replacement: 1", GOAL),
-            Points(rows.values(_MEDIAN), list(range(len(rows)))),
+            Points(rows.values(_MEDIAN), list(range(len(rows))), name="Median brood"),
         ]
-        panels.append(Panel(marks, scale, Axis(categories=names + [""] * (height - len(rows)))))
+        down = Axis(categories=names + [""] * (height - len(rows)), name="Population")
+        panels.append(Panel(marks, scale, down))
     return Chart(panels, columns=len(panels), panel_height=35 + 10.5 * height)
 
 
@@ -188,7 +189,9 @@ def whole_run_chart(broods: Rows[Brood], change: SourceChange | None) -> Chart:
         lines.append(Rule(change.first_brood - 0.5, "x", "Change of source"))
     panels = [Panel(lines, _BROODS, Axis("Fish", zero=True), "Spawners and recruits")]
     if counted := broods.having(Brood.smolts):
-        smolts = Points(counted.values(Brood.brood_year), counted.values(Brood.smolts))
+        smolts = Points(
+            counted.values(Brood.brood_year), counted.values(Brood.smolts), name="Smolts"
+        )
         panels.append(Panel([smolts], _BROODS, Axis("Smolts", zero=True), "Smolts"))
     return Chart(panels, columns=len(panels), panel_height=150)
 

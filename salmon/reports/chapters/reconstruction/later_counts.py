@@ -42,10 +42,15 @@ def _overlap_chart(overlap: Rows[Overlap]) -> Chart:
         Line(years, overlap.values(Overlap.paper_wild), "Published count", 0),
         Line(years, overlap.values(Overlap.agency_wild), "Agency's count", 1),
     ]
-    ratio = Line(years, overlap.values(Overlap.ratio), style=2)
+    ratio = Line(years, overlap.values(Overlap.ratio), style=2, name="Ratio of the two counts")
     panels = [
         Panel(counts, _RUNS, Axis("Fish", zero=True), "Wild adults at the dam"),
-        Panel([Rule(1), ratio], _RUNS, Axis("Ratio", zero=True), "Agency's count ÷ published"),
+        Panel(
+            [Rule(1, name="Equal counts"), ratio],
+            _RUNS,
+            Axis("Ratio", zero=True),
+            "Agency's count ÷ published",
+        ),
     ]
     return Chart(panels, columns=2, panel_height=125)
 

@@ -22,7 +22,7 @@ from salmon.reports.chapter import Section
 from salmon.reports.chapters.reconstruction.broods import MOST_TABLE_ROWS, brood_table_if_any
 from salmon.reports.chapters.status.series import name_column
 from salmon.reports.charts import FAINT, PAGE_WIDTH, Axis, Bars, Chart, Mark, Panel, Points
-from salmon.reports.noted import Noted
+from salmon.reports.noted import Noted, printed_name
 
 _HALF_WIDTH = 245
 _two_digits = partial(fmt.significant, digits=2)
@@ -73,7 +73,7 @@ def _redds(study: Study) -> Redds | None:
     counts, totals = every_count.where(shown), result.rows(ReddTotal).where(shown)
     surveyed = list(counts.grouped_by(ReddCount.population))
     found = _agreement(every_tracking.where(shown))
-    scatter = _scatter(counts) if found.judged else None
+    scatter = _scatter(study, counts) if found.judged else None
     return Redds(
         surveyed=surveyed,
         are_populations=all(study.populations[name].kind == "population" for name in surveyed),
@@ -110,7 +110,7 @@ def _history(totals: Rows[ReddTotal], width: float) -> Chart | None:
         return None
     years, redds = totals.values(ReddTotal.year), totals.values(ReddTotal.redds)
     steady = totals.values(ReddTotal.steady_redds)
-    marks: list[Mark] = [Bars(years, redds)]
+    marks: list[Mark] = [Bars(years, redds, name="All surveyed")]
     if totals.known(ReddTotal.steady_redds) and steady != redds:
         marks = [
             Bars(years, redds, "All surveyed", FAINT, overlaid=True),
@@ -120,10 +120,14 @@ def _history(totals: Rows[ReddTotal], width: float) -> Chart | None:
     return Chart([panel], panel_height=135, width=width)
 
 
-def _scatter(counts: Rows[ReddCount]) -> Chart:
+def _scatter(study: Study, counts: Rows[ReddCount]) -> Chart:
     paired = counts.where(ReddCount.spawners.col > 0, ReddCount.redds.col > 0)
-    points = Points(paired.values(ReddCount.expanded_redds), paired.values(ReddCount.spawners))
-    panel = Panel([points], Axis("Redds", log=True), Axis("Adult spawners", log=True))
+    each = [f"{printed_name(study, row.population)}, {row.year}" for row in paired]
+    points = Points(
+        paired.values(ReddCount.expanded_redds), paired.values(ReddCount.spawners), each=each
+    )
+    redds = Axis("Redds", log=True, name=ReddCount.expanded_redds.label)
+    panel = Panel([points], redds, Axis("Adult spawners", log=True))
     return Chart([panel], panel_height=150, width=_HALF_WIDTH)
 
 

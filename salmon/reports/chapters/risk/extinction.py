@@ -126,12 +126,12 @@ def risk_panel(study: Naming, result: Result, row: Risk) -> Panel:
         years = curve.values(RiskOverTime.years_ahead)
         if method == row.method:
             lower, upper = curve.values(RiskOverTime.lower), curve.values(RiskOverTime.upper)
-            marks.insert(0, Band(years, lower, upper, "95% limits"))
+            marks.insert(0, Band(years, lower, upper, "95% limits", name=f"{label}, 95% limits"))
         if curve:
             marks.append(Line(years, curve.values(RiskOverTime.probability), label, style))
     x = Axis(f"Years after {row.n0_last_year}", zero=True)
     # With a margin, or a risk near zero is hidden by the axis.
-    y = Axis("Risk", percent=True, limits=(-0.04, 1.02))
+    y = Axis("Risk", percent=True, limits=(-0.04, 1.02), name="Chance of extinction by then")
     name = printed_name(study, row.population)
     return Panel(marks, x, y, short_name(name, _TITLE_ROOM))
 

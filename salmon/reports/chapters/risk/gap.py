@@ -84,7 +84,7 @@ def _times(multiple: float) -> str:
 
 def gap_chart(needs: Rows[Need], actions: Rows[Action]) -> Chart:
     """The first row is left empty, for the words on the lines."""
-    marks: list[Mark] = [Rule(1, "x")]
+    marks: list[Mark] = [Rule(1, "x", name="No change")]
     for need in needs.sorted_by(Need.multiple):
         aim = "To persist" if need.aim == "persist" else f"For a SAR of {100 * need.goal:g}%"
         marks.append(Rule(need.multiple, "x", style=GOAL, text=f"{aim}: {_times(need.multiple)}"))
@@ -96,10 +96,14 @@ def gap_chart(needs: Rows[Need], actions: Rows[Action]) -> Chart:
         ]
         figures = (own.values(field) for field in (Action.multiple, Action.lower, Action.upper))
         multiples, lower, upper = figures
-        marks.append(Intervals(places, multiples, lower, upper, *_MODELS[model]))
+        label, style = _MODELS[model]
+        marks.append(
+            Intervals(places, multiples, lower, upper, label, style, f"{label}, with range")
+        )
     x = Axis("Survival over the whole life, as a multiple of today’s (1 is no change)")
     return Chart(
-        [Panel(marks, x, Axis(categories=labels))], panel_height=34 + 13 * max(len(labels), 4)
+        [Panel(marks, x, Axis(categories=labels, name="Action"))],
+        panel_height=34 + 13 * max(len(labels), 4),
     )
 
 

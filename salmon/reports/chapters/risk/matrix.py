@@ -84,10 +84,10 @@ def _matrices(study: Study) -> Matrices:
 
 
 def stages_chart(stages: Rows[StageMean]) -> Chart:
-    names = Axis(categories=[rate_label(row.stage) for row in stages])
+    names = Axis(categories=[rate_label(row.stage) for row in stages], name="Stage of life")
     places = list(range(len(stages)))
     panels = [
-        Panel([Bars(places, stages.frame[field])], axis, names, title)
+        Panel([Bars(places, stages.frame[field], name=title)], axis, names, title)
         for field, title, axis in (
             (
                 StageMean.one_in_ten,

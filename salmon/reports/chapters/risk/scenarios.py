@@ -23,6 +23,7 @@ from salmon.reports.blocks import Column, Listing, field_column
 from salmon.reports.chapter import Section
 from salmon.reports.chapters.risk.extinction import of_kind
 from salmon.reports.charts import GOAL, Axis, Bars, Chart, Heatmap, Line, Mark, Panel, Rule
+from salmon.reports.charts.marks import AS_A_FRACTION
 from salmon.reports.noted import Noted
 
 Summed = TypeVar("Summed", ScenarioSummary, GridCell)
@@ -117,11 +118,11 @@ def _actions(study: Study) -> Actions | None:
     titled = summary.frame.join(titles, on=Definition.scenario, maintain_order="left")
     rows = Rows(_Titled, titled).sorted_by(SummedUp.lambda_change, descending=True, nulls_last=True)
     best = rows[0]
-    bars = Bars(list(range(len(rows))), rows.values(SummedUp.lambda_change))
+    bars = Bars(list(range(len(rows))), rows.values(SummedUp.lambda_change), name=_GROWTH_CHANGE)
     panel = Panel(
         [bars, *needed_rule(best, "x")],
         Axis(_GROWTH_CHANGE, percent=True),
-        Axis(categories=rows.values(_Titled.title)),
+        Axis(categories=rows.values(_Titled.title), name="Scenario"),
     )
     starts = _at_risk(study, best.kind).known(ScenarioOutcome.n0_last_year)
     return Actions(
@@ -203,7 +204,7 @@ def _amount(axis: Definition, amount: float) -> str:
 def curve_chart(cells: Rows[GridCell], axis: Definition) -> Chart:
     cells = cells.sorted_by(GridCell.x)
     amounts, changes = cells.values(GridCell.x), cells.values(GridCell.lambda_change)
-    marks: list[Mark] = [Line(amounts, changes)]
+    marks: list[Mark] = [Line(amounts, changes, name=_GROWTH_CHANGE)]
     if cells.known(GridCell.lambda_change_if_yearly):
         yearly = cells.values(GridCell.lambda_change_if_yearly)
         marks = [
@@ -228,6 +229,7 @@ def heatmap_chart(cells: Rows[GridCell], across: Definition, down: Definition) -
     heatmap = Heatmap(
         [[cell.lambda_change for cell in row] for row in rows],
         [[text(cell) for cell in row] for row in rows],
+        name=f"{_GROWTH_CHANGE} {AS_A_FRACTION}",
     )
     x = Axis(
         rate_label(across.rate),

@@ -173,7 +173,7 @@ def _ladder(study: Study) -> Ladder | None:
         label = capitalised(run_name(study, run) + ", wild" * (origin == "wild"))
         if full := years.where(whole).sorted_by(DamCount.year):
             points = full.values(DamCount.year), full.values(DamCount.adults)
-            marks += [Line(*points, style=style), Points(*points, label, style)]
+            marks += [Line(*points, style=style, name=label), Points(*points, label, style)]
             latest.append(full[-1])
         if cut_short := years.where(~whole):
             points = cut_short.values(DamCount.year), cut_short.values(DamCount.adults)
@@ -240,7 +240,9 @@ def forecast_panel(run: ForecastRun, every_past: Rows[PastForecast]) -> Panel:
             Points(years, past.values(PastForecast.adults), "Adults counted"),
         ]
     newest = [forecast.year], [forecast.median], [forecast.lower], [forecast.upper]
-    marks.append(Intervals(*newest, "Latest forecast", style=1))
+    marks.append(
+        Intervals(*newest, "Latest forecast", style=1, name="Latest forecast, with 95% limits")
+    )
     x, y = Axis("Calendar year", years=True), Axis("Adults (log scale)", log=True)
     return Panel(marks, x, y, capitalised(run.name))
 

@@ -33,7 +33,7 @@ def spawner_panel(counts: Rows[SpawnerCount]) -> Panel:
 def run_chart(study: Naming, counts: Rows[RunYear], wild: RunStatus | None) -> Chart:
     years, totals = counts.values(RunYear.year), counts.values(RunYear.total_adults)
     has_hatchery_fish = bool(counts.known(RunYear.total_adults))
-    marks: list[Mark] = [Bars(years, totals)]
+    marks: list[Mark] = [Bars(years, totals, name="Hatchery and wild")]
     if wild:
         marks = [
             Bars(
@@ -42,16 +42,19 @@ def run_chart(study: Naming, counts: Rows[RunYear], wild: RunStatus | None) -> C
                 "Hatchery, which the goals do not count" if study.esu.run_goals else "Hatchery",
                 FAINT,
                 overlaid=True,
-                whole="Hatchery and wild",
+                name="Hatchery and wild",
             )
         ] * has_hatchery_fish
         label = "Wild" * has_hatchery_fish
-        marks.append(Bars(years, counts.values(RunYear.wild_adults), label, overlaid=True))
+        marks.append(
+            Bars(years, counts.values(RunYear.wild_adults), label, overlaid=True, name="Wild")
+        )
         if goals := study.esu.run_goals:
             marks += _goal_lines(
                 goals, max(filter(None, [*totals, *counts.known(RunYear.wild_adults), 1]))
             )
-    return Chart([Panel(marks, Axis(years=True), Axis(zero=True))], panel_height=165)
+    x, y = Axis(years=True, name="Run year"), Axis(zero=True, name="Adults at the dam")
+    return Chart([Panel(marks, x, y)], panel_height=165)
 
 
 def _goal_lines(goals: Goals, tallest: float) -> list[Mark]:

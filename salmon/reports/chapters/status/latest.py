@@ -92,14 +92,15 @@ def _latest(study: Study) -> Latest | None:
 
 def _two_years(study: Study, pairs: list[Rows[CombinedSpawners]]) -> Chart:
     before, after = ([two[place].natural_spawners for two in pairs] for place in (0, 1))
-    places = range(len(pairs))
+    places, (first, second) = range(len(pairs)), (row.year for row in pairs[0])
+    joining = f"Line from {first} (in the column lower) to {second} (in upper)"
     marks: list[Mark] = [
-        Intervals(places, [None] * len(pairs), before, after, style=MUTED),
-        Points(before, places, str(pairs[0][0].year), MUTED, hollow=True),
-        Points(after, places, str(pairs[0][1].year)),
+        Intervals(places, [None] * len(pairs), before, after, style=MUTED, name=joining),
+        Points(before, places, str(first), MUTED, hollow=True),
+        Points(after, places, str(second)),
     ]
     names = list(brief_names(study, (two[0].population for two in pairs), 24).values())
-    panel = Panel(marks, Axis("Spawners", zero=True), Axis(categories=names))
+    panel = Panel(marks, Axis("Spawners", zero=True), Axis(categories=names, name="Population"))
     return Chart([panel], panel_height=33 + 10 * len(pairs), width=277)
 
 

@@ -26,7 +26,8 @@ from salmon.reports.charts import (
 )
 from salmon.wording import capitalised
 
-_YEARS = Axis(years=True)
+_YEARS = Axis(years=True, name="Spawning year")
+_BROOD_YEARS = Axis(years=True, name="Brood year")
 _BASES: dict[Source, tuple[str, int, bool]] = {
     "counted": ("Counted", 0, False),
     "other series": ("Rescaled", 1, False),
@@ -45,7 +46,10 @@ def spawner_chart(
     years = values.values(CombinedSpawners.year)
     fish = values.values(CombinedSpawners.natural_spawners)
     lower, upper = values.values(CombinedSpawners.lower), values.values(CombinedSpawners.upper)
-    marks: list[Mark] = [Band(years, lower, upper), Line(years, fish, style=MUTED)]
+    marks: list[Mark] = [
+        Band(years, lower, upper, name="95% limits"),
+        Line(years, fish, style=MUTED, name="Every year"),
+    ]
     for basis, (label, style, hollow) in _BASES.items():
         if rows := values.where(CombinedSpawners.basis.col == basis):
             at = rows.values(CombinedSpawners.year)
@@ -57,8 +61,8 @@ def spawner_chart(
         at = ahead.values(Forecast.year)
         least, most = ahead.values(Forecast.lower_80), ahead.values(Forecast.upper_80)
         marks += [
-            Band(at, least, most, "Outlook", MUTED),
-            Line(at, ahead.values(Forecast.median), style=MUTED),
+            Band(at, least, most, "Outlook", MUTED, name="Outlook, 80% limits"),
+            Line(at, ahead.values(Forecast.median), style=MUTED, name="Outlook, middle forecast"),
         ]
         shown += [*least, *most]
     # The minimum is of natural-origin fish, so it has no place among counts of all spawners.
@@ -98,7 +102,7 @@ def rival_chart(portrait: Portrait, width: float, height: float) -> Chart | None
         shown = rows.where(HeldCount.year.col >= starts[1] - _YEARS_BEFORE_A_RIVAL) or rows
         years, label = shown.values(HeldCount.year), capitalised(series_name(series))
         marks += [
-            Line(years, shown.values(fish), style=style),
+            Line(years, shown.values(fish), style=style, name=label),
             Points(years, shown.values(fish), label, style),
         ]
     panel = Panel(marks, _YEARS, Axis(_spawner_label(portrait), zero=True))
@@ -110,14 +114,17 @@ def brood_chart(portrait: Portrait, width: float, height: float) -> Chart | None
     if not broods:
         return None
     years, ratios = Replacement.brood_year, Replacement.recruits_per_spawner
-    marks: list[Mark] = [Line(broods.values(years), broods.values(ratios), style=MUTED)]
+    marks: list[Mark] = [
+        Line(broods.values(years), broods.values(ratios), style=MUTED, name="Every brood")
+    ]
     for borrowed, label in ((False, "Own ages"), (True, "Mean ages")):
         if rows := broods.where(Replacement.ages_borrowed.col == borrowed):
-            named = label if borrowed or len(rows) < len(broods) else ""
-            marks.append(Points(rows.values(years), rows.values(ratios), named, hollow=borrowed))
+            drawn = label if borrowed or len(rows) < len(broods) else ""
+            points = rows.values(years), rows.values(ratios)
+            marks.append(Points(*points, drawn, hollow=borrowed, name=f"By {label.lower()}"))
     marks.append(Rule(1, style=GOAL, text="Replacement"))
     axis = Axis(ratios.label, log=True, zero=0 in broods.values(ratios))
-    return Chart([Panel(marks, _YEARS, axis)], panel_height=height, width=width)
+    return Chart([Panel(marks, _BROOD_YEARS, axis)], panel_height=height, width=width)
 
 
 def age_chart(portrait: Portrait, width: float, height: float) -> Chart | None:
@@ -125,9 +132,9 @@ def age_chart(portrait: Portrait, width: float, height: float) -> Chart | None:
     if len(ages) < 2:
         return None
     panel = Panel(
-        [Bars(range(len(ages)), ages.values(AgeShare.share))],
+        [Bars(range(len(ages)), ages.values(AgeShare.share), name="Mean share")],
         Axis("Age in years", categories=[str(age) for age in ages.values(AgeShare.age)]),
-        Axis(zero=True, percent=True),
+        Axis(zero=True, percent=True, name="Share of the returning fish"),
     )
     return Chart([panel], panel_height=height, width=width)
 

@@ -11,6 +11,7 @@ from salmon.reports.blocks import Column, Listing
 from salmon.reports.chapter import Section
 from salmon.reports.chapters.status.standing import brief_names, standing
 from salmon.reports.charts import GOAL, Axis, Chart, Mark, Names, Panel, Points, Rule
+from salmon.reports.noted import printed_name
 
 _FEWEST_POINTS, _FEW_POINTS = 3, 5
 _KINDS_OF_TREND = (
@@ -67,11 +68,15 @@ def _chart(study: Study, rows: Rows[Viability], width: float) -> Chart:
     def rates(of: Rows[Viability]) -> list[float]:
         return [math.expm1(slope) for slope in of.known(Viability.trend)]
 
-    marks: list[Mark] = [Rule(0, "x"), Rule(1, style=GOAL, text="Minimum for recovery")]
+    marks: list[Mark] = [
+        Rule(0, "x", name="No change"),
+        Rule(1, style=GOAL, text="Minimum for recovery"),
+    ]
     for direction, label, style, hollow in _KINDS_OF_TREND:
         if alike := rows.where(Viability.direction.col == direction):
             shares = alike.values(Viability.share_of_threshold)
-            marks.append(Points(rates(alike), shares, label, style, hollow))
+            each = [printed_name(study, row.population) for row in alike]
+            marks.append(Points(rates(alike), shares, label, style, hollow, each=each))
     names = list(brief_names(study, rows.values(Viability.population), 20).values())
     marks.append(Names(rates(rows), rows.values(Viability.share_of_threshold), names))
     across, up = (

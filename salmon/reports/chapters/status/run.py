@@ -42,7 +42,8 @@ from salmon.reports.publishers import source_of
 
 R = TypeVar("R", bound=Row)
 
-_YEARS = Axis(years=True)
+_YEARS = Axis(years=True, name="Year")
+_SMOLT_YEAR = "Year the smolts went to sea"
 _OCEAN_STYLES = {"good": 0, "fair": FAINT, "poor": 1}
 _OCEAN_YEARS = 25
 # The widths of the charts of survival and of harvest, when they stand side by side.
@@ -170,19 +171,27 @@ def _survival(
 ) -> Survival:
     goal, years = study.esu.sar_goal, returns.values(SarYear.smolt_year)
     rivers = [_KIND_OF_FISH.sub("", study.name_of(one.population)) for one in summaries]
-    across = Axis(years=True, limits=(min(years) - 0.8, max(years) + 0.8))
+    across = Axis(years=True, limits=(min(years) - 0.8, max(years) + 0.8), name=_SMOLT_YEAR)
     tallest = max(*returns.values(SarYear.sar), (goal.high or goal.low) if goal else 0, 0.001)
     panels: list[Panel] = []
     for summary, river in zip(summaries, rivers, strict=True):
         own = returns.where(SarYear.population.col == summary.population)
-        marks: list[Mark] = [Bars(own.values(SarYear.smolt_year), own.values(SarYear.sar))]
+        marks: list[Mark] = [
+            Bars(
+                own.values(SarYear.smolt_year),
+                own.values(SarYear.sar),
+                name="Smolt-to-adult return",
+            )
+        ]
         if goal and summary.goal_low:
             ends = fmt.extent(*(f"{100 * end:g}%" for end in (goal.low, goal.high or goal.low)))
             # A small panel or tall bars leave no room for words, so they go to the legend.
             is_full = len(summaries) > 1 or max(own.values(SarYear.sar)) > 0.85 * (goal.high or 1)
             label, text = (f"Goal: {ends}", "") if is_full else ("", f"Goal: {ends}")
             marks.insert(0, Span(goal.low, goal.high or 1, label, TARGET, "y", text))
-        up = Axis(percent=True, limits=(0, 1.04 * tallest))
+        up = Axis(
+            percent=True, limits=(0, 1.04 * tallest), name="Share of smolts that returned as adults"
+        )
         panels.append(Panel(marks, across, up, river * (len(summaries) > 1)))
     first = summaries[0]
     dams = [find_dam(end) for end in first.reach.split("-")]
@@ -200,8 +209,10 @@ def _survival(
 
 
 def _harvest(rates: Rows[HarvestYear], recent: HarvestStatus, width: float) -> Harvest:
-    bars = Bars(rates.values(HarvestYear.year), rates.values(HarvestYear.rate))
-    panel = Panel([bars], _YEARS, Axis(percent=True, zero=True))
+    bars = Bars(rates.values(HarvestYear.year), rates.values(HarvestYear.rate), name="Harvest rate")
+    panel = Panel(
+        [bars], _YEARS, Axis(percent=True, zero=True, name="Share of the wild fish caught")
+    )
     chart = Chart([panel], panel_height=_HEIGHT, width=width)
     return Harvest(chart, recent, rates[-1], source_of(recent.citation))
 
@@ -209,8 +220,8 @@ def _harvest(rates: Rows[HarvestYear], recent: HarvestStatus, width: float) -> H
 def _ocean(years: Rows[OceanYear]) -> Ocean:
     grades = [str(grade) for grade in years.values(OceanYear.grade)]
     held = years.values(OceanYear.smolt_year)
-    tiles = Tiles(held, grades, [_OCEAN_STYLES[grade] for grade in grades])
-    across = Axis(years=True, limits=(held[0] - 0.5, held[-1] + 0.5))
+    tiles = Tiles(held, grades, [_OCEAN_STYLES[grade] for grade in grades], name="Ocean for smolts")
+    across = Axis(years=True, limits=(held[0] - 0.5, held[-1] + 0.5), name=_SMOLT_YEAR)
     return Ocean(Chart([Panel([tiles], across)], panel_height=36), years)
 
 

@@ -64,6 +64,7 @@ _OUT_OF_DATE = "Through which year?"
 _CHART_HEIGHT = 150
 # The band of the outlook is cut at this multiple of all else in the chart, which it would flatten.
 _TALLEST_BAND = 2.5
+_SPAWNING_YEARS = Axis(years=True, name="Spawning year")
 _MAP_WIDTH, _MAP_HEIGHT = 227, 222
 
 
@@ -229,6 +230,10 @@ def _survival_needed(study: Study, status: Standing) -> float | None:
     return gains[0] if is_short and gains and round(gains[0], 1) > 1 else None
 
 
+def _spawners(natural: bool) -> str:
+    return "Natural-origin spawners" if natural else "All spawners"
+
+
 def _history(status: Standing, outlook: Rows[EsuForecast]) -> History | None:
     whole = status.whole
     mostly_counted = 2 * CombinedTotal.counted.col >= CombinedTotal.populations.col
@@ -238,13 +243,18 @@ def _history(status: Standing, outlook: Rows[EsuForecast]) -> History | None:
     if len(totals) < 2:
         return None
 
-    def bars(rows: Rows[CombinedTotal], style: int) -> Bars:
+    def bars(rows: Rows[CombinedTotal], style: int, name: str) -> Bars:
         spawners = rows.values(CombinedTotal.natural_spawners)
-        return Bars(rows.values(CombinedTotal.year), spawners, style=style, overlaid=True)
+        return Bars(
+            rows.values(CombinedTotal.year), spawners, style=style, overlaid=True, name=name
+        )
 
     solid = mostly_counted & (CombinedTotal.counted.col >= min(2, whole.in_total))
     pale = totals.where(~solid)
-    marks: list[Mark] = [bars(totals.where(solid), 0), bars(pale, PALE)]
+    marks: list[Mark] = [
+        bars(totals.where(solid), 0, "Spawners, mostly counted"),
+        bars(pale, PALE, "Spawners, mostly modeled"),
+    ]
     minimum = whole.threshold if whole.with_threshold == whole.in_total else None
     peak = totals.sorted_by(CombinedTotal.natural_spawners)[-1]
     medians, uppers = outlook.values(EsuForecast.median), outlook.values(EsuForecast.upper_80)
@@ -252,8 +262,15 @@ def _history(status: Standing, outlook: Rows[EsuForecast]) -> History | None:
     if ahead := outlook.values(EsuForecast.year):
         limits = outlook.values(EsuForecast.lower_80), uppers
         marks += [
-            Band(ahead, *limits, style=MUTED, text="Outlook", cut_at=ceiling),
-            Line(ahead, medians, style=MUTED),
+            Band(
+                ahead,
+                *limits,
+                style=MUTED,
+                text="Outlook",
+                cut_at=ceiling,
+                name="Outlook, 80% limits",
+            ),
+            Line(ahead, medians, style=MUTED, name="Outlook, middle forecast"),
         ]
     if minimum:
         marks.append(Rule(minimum, style=GOAL, text=f"Minimum for recovery: {fmt.number(minimum)}"))
@@ -264,8 +281,11 @@ def _history(status: Standing, outlook: Rows[EsuForecast]) -> History | None:
         status.old or 1 < whole.with_threshold < whole.populations + whole.without_counts
     )
     height = _CHART_HEIGHT - 20 * has_long_lead - 30 * is_partial
+    fish = Axis(
+        zero=True, name=f"{_spawners(totals[0].origin == 'natural')}, summed over the populations"
+    )
     return History(
-        chart=Chart([Panel(marks, Axis(years=True), Axis(zero=True))], panel_height=height),
+        chart=Chart([Panel(marks, _SPAWNING_YEARS, fish)], panel_height=height),
         first=totals[0],
         last=totals[-1],
         peak=peak,
@@ -307,7 +327,9 @@ def _of_one_series(study: Study, abundance: Result, run_ends: int | None) -> One
     own = LatestCount.population.col == AGGREGATE
     counts = abundance.rows(SpawnerCount).where(own).having(measure)
     by_year = dict(zip(counts.values(SpawnerCount.year), counts.known(measure), strict=True))
-    panel = Panel([Bars(list(by_year), list(by_year.values()))], Axis(years=True), Axis(zero=True))
+    fish = Axis(zero=True, name=_spawners(natural))
+    bars = Bars(list(by_year), list(by_year.values()), name="The whole run")
+    panel = Panel([bars], _SPAWNING_YEARS, fish)
     changes = abundance.rows(YearlyChange).where(YearlyChange.measure.col == str(measure))
     return OneSeries(
         *about,

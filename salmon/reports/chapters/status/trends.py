@@ -42,7 +42,7 @@ from salmon.reports.chapters.status.series import (
 )
 from salmon.reports.charts import MUTED, Axis, Band, Chart, Line, Mark, Panel, Points, Rule
 from salmon.reports.charts.marks import PALE
-from salmon.reports.noted import Noted
+from salmon.reports.noted import Noted, printed_name
 
 _FEWEST_SIDE_BY_SIDE = 5
 _SPAWNERS = Axis("Spawners (log scale)", log=True)
@@ -319,7 +319,7 @@ def _trends(study: Study) -> Trends | None:
             rows.where((Slope.underlying_lower.col > 0) | (Slope.underlying_upper.col < 0))
         ),
         slopes=_slopes_listing(study, view, both) if both else None,
-        side_by_side=_side_by_side(view) if rows else None,
+        side_by_side=_side_by_side(study, view) if rows else None,
         own_years=own_years,
     )
 
@@ -374,7 +374,7 @@ def _own_years_listing(study: Study, view: Shown, series: Rows[ShownSeries]) -> 
     )
 
 
-def _side_by_side(view: Shown) -> Chart | None:
+def _side_by_side(study: Study, view: Shown) -> Chart | None:
     pooled = view.series.where(ShownSeries.pooled.col)
     if len(pooled) < _FEWEST_SIDE_BY_SIDE:
         return None
@@ -390,20 +390,23 @@ def _side_by_side(view: Shown) -> Chart | None:
         fan = (pl.int_range(pl.len()) + 0.5) / pl.len() - 0.5
         place = OverYears.last_year.col.rank("dense") - 1 + 0.5 * fan.over(OverYears.last_year)
         places, values = rows.frame.select(place=place, value=value).get_columns()
-        marks: list[Mark] = [Points(places, values, hollow=True)]
-        x = Axis(categories=list(dict.fromkeys(map(_short_span, rows))))
-        return Panel(marks if rule is None else [Rule(rule), *marks], x, y, title)
+        each = [printed_name(study, row.population) for row in rows]
+        marks: list[Mark] = [Points(places, values, hollow=True, each=each)]
+        x = Axis(categories=list(dict.fromkeys(map(_short_span, rows))), name="Years")
+        return Panel(marks if rule is None else [Rule(rule, name="No change"), *marks], x, y, title)
 
     def ratio(change: Field[float | None], counts: Field[int]) -> pl.Expr:
         return pl.when(Geomean.kind.col == "smoothed", counts.col >= 2).then(1 + change.col)
 
     wild = ratio(Geomean.wild_change, Geomean.wild_counts)
     total = ratio(Geomean.total_change, Geomean.total_counts)
-    times, share = Axis(log=True), Axis(percent=True, limits=(0, 1.05))
+    times = Axis(log=True, name="Five-year mean divided by the one before")
+    slope = Axis(name="Yearly change in the natural log of spawners")
+    share = Axis(percent=True, limits=(0, 1.05), name="Natural-origin share")
     panels = [
         strips(CommonGeomean, wild, "Change in natural-origin spawners", times, 1),
         strips(CommonGeomean, total, "Change in all spawners", times, 1),
-        strips(CommonWildTrend, WildTrend.slope.col, "Trend in natural-origin spawners", Axis(), 0),
+        strips(CommonWildTrend, WildTrend.slope.col, "Trend in natural-origin spawners", slope, 0),
         strips(
             CommonFractionWild, FractionWild.fraction_wild.col, "Natural-origin share", share, None
         ),

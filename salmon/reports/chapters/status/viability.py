@@ -36,7 +36,7 @@ from salmon.reports.chapters.status.series import (
 )
 from salmon.reports.charts import MUTED, Axis, Bars, Chart, Line, Mark, Panel, Points, Rule
 from salmon.reports.charts.marks import GOAL
-from salmon.reports.noted import Noted
+from salmon.reports.noted import Noted, printed_name
 
 _YEARS_DRAWN = 35
 _JOINT_YEARS = 25
@@ -201,11 +201,15 @@ def _replacement(study: Study) -> Replacement:
     # The smoothing takes years of only hatchery fish to a tiny fraction of one natural-origin fish.
     plotted = drawn.where(State.wild.col >= 1) or drawn
     years, values = [row.year - lag for row in plotted], plotted.values(State.productivity_index)
+    each = [printed_name(study, row.population) for row in plotted]
     marks: list[Mark] = [
-        Points(years, values, hollow=True) if len(latest) > 1 else Bars(years, values),
+        Points(years, values, hollow=True, each=each)
+        if len(latest) > 1
+        else Bars(years, values, name="Productivity index"),
         Rule(0, style=GOAL, text="Replacement"),
     ]
-    panel = Panel(marks, Axis("Brood year", years=True), Axis("Productivity index"))
+    y = Axis("Productivity index", name="Productivity index (natural log of offspring per spawner)")
+    panel = Panel(marks, Axis("Brood year", years=True), y)
     return Replacement(
         has_populations=view.has_populations,
         populations=populations,
@@ -299,7 +303,12 @@ def _quasi_extinction(study: Study) -> QuasiExtinction:
             Line(at_least, joint.values(JointRisk.if_independent), "If independent", style=1),
         ],
         Axis("At least this many populations", years=True),
-        Axis("Chance", percent=True, limits=(0, 1.02)),
+        Axis(
+            "Chance",
+            percent=True,
+            limits=(0, 1.02),
+            name=f"Chance of quasi-extinction within {_JOINT_YEARS} years",
+        ),
     )
     is_joint = whole.with_risk > 1
     # With little chance of losing several, both lines would lie on the axis.
