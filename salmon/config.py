@@ -53,6 +53,7 @@ class Config:
             place = ".".join(str(part) for part in (name, *first["loc"]))
             found = "" if isinstance(first["input"], dict) else f" (found {first['input']!r})"
             problem = "no such setting" if first["type"] == "extra_forbidden" else first["msg"]
+            problem = problem.removeprefix("Value error, ")
             raise ConfigError(f"{self.path}: {place}: {problem}{found}.") from error
 
 

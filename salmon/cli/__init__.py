@@ -5,9 +5,10 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from salmon import __version__
 from salmon.cli import commands
@@ -17,8 +18,19 @@ from salmon.errors import SalmonError
 _SHARED_OPTIONS = ("--db", "--config")
 
 
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except typer.BadParameter as mistake:
+            # Typer passes on the label that pydantic puts before its messages.
+            mistake.message = mistake.message.removeprefix("Value error, ")
+            raise
+
+
 def new_app(help: str) -> typer.Typer:
     return typer.Typer(
+        cls=_Commands,
         help=help,
         add_completion=False,
         no_args_is_help=True,

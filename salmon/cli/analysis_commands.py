@@ -34,7 +34,8 @@ def analyze_app(names: Iterable[str]) -> typer.Typer:
     app = new_app("Run one analysis for an ESU, print its answer and store its tables.")
     app.callback()(lambda: None)
     for name in names:
-        app.command(name, help=analysis_named(name).summary)(_command(name))
+        summary = analysis_named(name).summary
+        app.command(name, help=summary, short_help=summary)(_command(name))
     return app
 
 

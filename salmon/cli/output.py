@@ -11,6 +11,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -138,7 +139,7 @@ def print_table(columns: Sequence[TextColumn], *, wide: bool = False) -> list[st
     """Returns the headings of any columns that did not fit, for the caller to point to."""
     _escape_what_cannot_be_encoded()
     printable = [
-        TextColumn(_printable(one.heading), list(map(_printable, one.cells)), one.numeric)
+        replace(one, heading=_printable(one.heading), cells=list(map(_printable, one.cells)))
         for one in columns
     ]
     lines, left_out = fitted(printable, None if wide else terminal_width())

@@ -16,9 +16,12 @@ _NARROWEST_TEXT = 24
 
 @dataclass(frozen=True)
 class TextColumn:
+    """Where room is short, the columns with the highest `spare` are the first to be left out."""
+
     heading: str
     cells: Sequence[str]
     numeric: bool = False
+    spare: int = 0
 
     @property
     def width(self) -> int:
@@ -47,15 +50,14 @@ def wrapped(text: str, indent: str = "") -> list[str]:
 
 
 def fitted(columns: Sequence[TextColumn], width: int | None) -> tuple[list[str], list[str]]:
-    """The table's lines, and the headings of the last columns if they had to be left out.
+    """The table's lines, and the headings of any columns that had to be left out.
 
     With no `width`, nothing is wrapped or left out.
     """
     if width is None:
         return _lines(columns, [max(c.width, len(c.heading)) for c in columns]), []
-    shown = list(columns)
-    while len(shown) > 1 and _span([column.least_width for column in shown]) > width:
-        shown.pop()
+    kept = _with_room(columns, width)
+    shown = [columns[at] for at in kept]
     widths = [min(column.least_width, width) for column in shown]
     # Spare room goes first to whole cells, the shortest first, and then to whole headings.
     for wanted in ([c.width for c in shown], [max(c.width, len(c.heading)) for c in shown]):
@@ -65,7 +67,18 @@ def fitted(columns: Sequence[TextColumn], width: int | None) -> tuple[list[str],
         for done, at in enumerate(short):
             share = (width - _span(widths)) // (len(short) - done)
             widths[at] = min(wanted[at], widths[at] + share)
-    return _lines(shown, widths), [column.heading for column in columns[len(shown) :]]
+    return _lines(shown, widths), [one.heading for at, one in enumerate(columns) if at not in kept]
+
+
+def _with_room(columns: Sequence[TextColumn], width: int) -> list[int]:
+    """The places of the columns to show. Those that are not spare are left out from the right."""
+    kept: list[int] = []
+    for at in sorted(range(len(columns)), key=lambda at: columns[at].spare):
+        if not kept or _span([columns[one].least_width for one in (*kept, at)]) <= width:
+            kept.append(at)
+        elif not columns[at].spare:
+            break
+    return sorted(kept)
 
 
 def _span(widths: Sequence[int]) -> int:

@@ -1,11 +1,11 @@
 """Columns that many result tables share, as in `year: Field[int] = columns.YEAR`."""
 
 from collections.abc import Sequence
-from typing import Any, TypedDict
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 
-from salmon.pipeline.tables import Field, Row, column
+from salmon.pipeline.tables import Field, Row, Rows, column
 
 MPG = column("Major population group", "Major population group.")
 SERIES = column("Series", "The series of observations used.")
@@ -43,3 +43,10 @@ def lower_limit(of: str, *, unit: str = "") -> Any:
 
 def upper_limit(of: str, *, unit: str = "") -> Any:
     return column("Upper limit", f"Upper 95% limit of {of}.", unit=unit)
+
+
+P = TypeVar("P", bound=OfPopulation)
+
+
+def of_population(rows: Rows[P], population: str) -> Rows[P]:
+    return rows.where(OfPopulation.population.col == population)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import TypeGuard
+from typing import Protocol, TypeGuard
 
 from salmon.pipeline.tables import Row
 from salmon.wording import listed, year_ranges
@@ -54,6 +54,17 @@ def year(value: int | None) -> str:
 
 def span(first: int | None, last: int | None) -> str:
     return year(first) if first == last else f"{year(first)}–{year(last)}"
+
+
+class _Spanning(Protocol):
+    @property
+    def first_year(self) -> int | None: ...
+    @property
+    def last_year(self) -> int | None: ...
+
+
+def span_of(row: _Spanning) -> str:
+    return span(row.first_year, row.last_year)
 
 
 def interval(lower: str, upper: str) -> str:

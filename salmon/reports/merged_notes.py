@@ -1,5 +1,6 @@
 """A result's notes with like ones merged, the gravest first, for the terminal and the notebook."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from salmon.pipeline.analysis import Note, NoteKind, Origin
@@ -24,16 +25,24 @@ def every_note(notes: Iterable[Note], origin: Origin) -> list[str]:
 
 
 def brief_notes(notes: Iterable[Note], origin: Origin) -> list[str]:
-    """One message for each key. It names only the series of which its own figures are true."""
-    lines = []
+    """One message for each key. It names only the series of which its own figures are true.
+
+    Only the first few are read. So after any failures, the notes on the whole result and those on
+    particular series take turns, in such a way that each sort gets as much room as the other.
+    """
+    lines: list[tuple[bool, int, str]] = []
+    room_taken: Counter[bool] = Counter()
     for alike in _grouped(notes, lambda note: (note.kind, note.key or note.message)):
         same, *others = sorted(_grouped(alike, _wording), key=len, reverse=True)
         names = _names(same, origin)
         if len(names) > _MOST_NAMES:
             names = [names[0], f"{len(names) - 1} others"]
         more = f" [{counted(len(others), 'more note')} like this]" if others else ""
-        lines.append(_line(same[0], listed(names)) + more)
-    return lines
+        line, is_general = _line(same[0], listed(names)) + more, not names
+        has_failed = same[0].kind == "failed"
+        lines.append((not has_failed, 0 if has_failed else room_taken[is_general], line))
+        room_taken[is_general] += len(line)
+    return [line for *_, line in sorted(lines, key=lambda one: one[:2])]
 
 
 def _wording(note: Note) -> Hashable:

@@ -22,6 +22,7 @@ def result_html(result: Result) -> str:
         columns = listing.columns
         cells = [[column.cell(row) for column in columns] for row in listing.rows]
         parts.append(table([c.heading for c in columns], cells, [c.numeric for c in columns]))
+        parts += [paragraph(" ".join(glance.legend))] * bool(glance.legend)
     sizes = (f"{name} ({counted(frame.height, 'row')})" for name, frame in result.items())
     drawn = " The method chart() draws the main chart." * bool(glance.chart)
     parts.append(paragraph(f"Tables: {', '.join(sizes)}.{drawn}"))

@@ -108,7 +108,8 @@ def plot_of(glance: Glance, origin: Origin) -> Plot:
             f"This result of {origin.analysis} has no figures to draw, so there is no chart. "
             + " ".join(glance.answer)
         )
-    subtitle = f"{origin.esu.name}. {SYNTHETIC}" if origin.esu.synthetic else origin.esu.name
+    remarks = " ".join(filter(None, [SYNTHETIC * origin.esu.synthetic, glance.caption]))
+    subtitle = f"{origin.esu.name}. {remarks}" if remarks else origin.esu.name
     return Plot(glance.chart, glance.title, subtitle)
 
 

@@ -1,6 +1,7 @@
 import csv
 
-from tests.support import query
+from salmon.pipeline.analysis import analysis_named, analysis_names
+from tests.support import add_synthetic, query
 
 BROODS = ("analyze", "brood-table", "--esu", "snake-spsu", "--population", "aggregate")
 
@@ -73,3 +74,37 @@ def test_a_result_with_no_chart_is_still_printed_and_stored(db, salmon, tmp_path
     result = salmon("analyze", "periods", "--esu", "snake-fall", "--plot", "periods.png")
     assert result.status == 2 and "no chart" in result.err and "no comparison" in result.out
     assert query(db, "FROM results.runs") and not (tmp_path / "periods.png").exists()
+
+
+def test_a_wrong_choice_is_refused_in_plain_words(salmon):
+    for arguments in (("analyze", "periods", "--recruits", "river"), ("status", "--format", "x")):
+        error = salmon(*arguments).err
+        assert "is not one of" in error and "Value error" not in error
+
+
+def test_the_help_gives_each_analysis_its_whole_description(salmon):
+    shown = "".join(salmon("analyze", "--help").out.split())
+    for name in analysis_names():
+        assert "".join(analysis_named(name).summary.split()) in shown
+
+
+def test_the_want_of_upstream_survival_is_not_blamed_on_the_spawners(db, salmon, tmp_path):
+    whose = {"esu": "uc-spring", "population": "entiat-river"}
+    years = [whose | {"year": year} for year in range(1955, 1990)]
+    add_synthetic(
+        db,
+        spawners=[
+            row | {"total_spawners": 300 + row["year"] * 37 % 101, "fraction_wild": 1.0}
+            for row in years
+        ],
+        age_composition=[row | {"age": age, "share": 0.5} for row in years for age in (4, 5)],
+        harvest=[row | {"fishery": "total", "rate": 0.1} for row in years],
+    )
+    command = ("analyze", "survival-index", "--esu", "uc-spring")
+    error = salmon(*command).err
+    assert "needs the survival of adults" in error and "template spawners" not in error
+    assert "esus.uc-spring.assumed_upstream_survival" in error
+    (tmp_path / "salmon.toml").write_text(
+        "[esus.uc-spring]\nassumed_upstream_survival = [{ years = [1900, 2100], survival = 0.8 }]"
+    )
+    assert salmon(*command).status == 0

@@ -40,3 +40,15 @@ def test_the_width_is_that_of_columns_or_else_100_when_piped(monkeypatch, capsys
     assert terminal_width() == 72
     monkeypatch.setenv("COLUMNS", "wide")
     assert terminal_width() == 100
+
+
+def test_the_least_useful_columns_are_left_out_first():
+    table = [
+        TextColumn(name * 5, ["1"], True, spare)
+        for name, spare in zip("abcd", (0, 2, 1, 0), strict=True)
+    ]
+    assert [fitted(table, width)[1] for width in (26, 19, 12)] == [
+        [],
+        ["bbbbb"],
+        ["bbbbb", "ccccc"],
+    ]

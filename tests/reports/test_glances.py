@@ -8,17 +8,19 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
+import polars as pl
 import pytest
 from fontTools.ttLib import TTFont
 from pypdf import PdfReader
 
 import salmon
-from salmon.cli.result_printing import print_for_a_person, tell_notes
+from salmon.cli.result_printing import print_for_a_person, print_for_a_program, tell_notes
 from salmon.errors import UsageError
 from salmon.ingest.store import Outcome, Outcomes
 from salmon.pipeline import Note, Result, Study
 from salmon.pipeline.analysis import analysis_names
 from salmon.reports.glances import glance_at
+from salmon.reports.glances.parts import share, signed
 from salmon.reports.merged_notes import brief_notes, every_note
 from tests.pipeline.status.synthetic import add_series, wandering
 from tests.support import add_synthetic
@@ -121,8 +123,158 @@ def test_a_table_has_labels_and_rounded_figures(study, capsys):
     print_for_a_person(result, "viability", "population, threshold,last_year,risk_25", False)
     out = capsys.readouterr().out
     assert re.search(r"Marsh Creek +500 +2019 +over 90%", out) and "risk_25" not in out
-    with pytest.raises(UsageError, match=r"no column 'risk'. Choose from: population, mpg, "):
-        print_for_a_person(result, None, "risk", False)
+    with pytest.raises(UsageError, match=r"no column 'zzz'. Choose from: population, mpg, "):
+        print_for_a_person(result, None, "zzz", False)
+
+
+def printed(capsys, result, columns=None, table=None):
+    print_for_a_person(result, table, columns, False)
+    return " ".join(capsys.readouterr().out.split())
+
+
+def with_cells(result, table, population, **cells):
+    is_own = pl.col("population") == population
+    frame = result[table].with_columns(
+        pl.when(is_own).then(value).otherwise(name).alias(name) for name, value in cells.items()
+    )
+    return replace(result, tables={**result.tables, table: frame})
+
+
+def test_a_column_goes_by_its_heading_and_a_wrong_one_gets_near_matches(study, capsys):
+    result = run(study, "viability")
+    chosen = printed(capsys, result, "population,minimum,Share of minimum,last_year")
+    assert "Marsh Creek 500 4% 2019" in chosen
+    assert "Marsh Creek over 90%" in printed(
+        capsys, result, "Population,risk in 25 years", "viability"
+    )
+    with pytest.raises(UsageError, match=r"no column 'risk'. Did you mean .*'risk_25'"):
+        print_for_a_person(result, None, "minimum,risk", False)
+    with pytest.raises(UsageError, match="Did you mean 'threshold'"):
+        print_for_a_program(result, "csv", None, "minimum")
+
+
+def test_a_population_with_no_verdict_has_no_share_and_the_reason_shows(study, capsys):
+    result = with_cells(run(study, "viability"), "viability", "marsh-creek", meets_threshold=None)
+    why = "Marsh Creek, because a verdict takes counts in five of the years 2010–2019."
+    assert f"No share is given for {why}" in printed(capsys, result)
+    assert f"The chart leaves out {why}" in result.chart().subtitle
+    assert "Marsh Creek too few counts" in printed(capsys, result, "population,share_of_threshold")
+
+
+def test_a_share_is_never_rounded_to_none_or_all(study, capsys):
+    cells = {"share_of_threshold": 0.004, "share_of_uncertainty": 0.9999}
+    result = with_cells(run(study, "viability"), "viability", "marsh-creek", **cells)
+    assert "Marsh Creek under 1% over 99" in printed(
+        capsys, result, f"population,{','.join(cells)}"
+    )
+    assert list(map(share, (0, 1e-16, 0.004, 0.5, 0.996, 1))) == [
+        "0%",
+        "0%",
+        "under 1%",
+        "50%",
+        "over 99%",
+        "100%",
+    ]
+    assert list(map(signed, (-1, -0.99999, -0.997, -0.003, 0, 0.003))) == [
+        "−100%",
+        "<−99.9%",
+        "−99.7%",
+        "−0.3%",
+        "0%",
+        "+0.3%",
+    ]
+
+
+ANSWERING = {
+    "abundance": ["Latest, natural origin"],
+    "brood-table": ["Median recruits per spawner", "Broods replacing"],
+    "drivers": ["Change per unit (95% limits)"],
+    "extinction": ["Risk in 100 years"],
+    "forecast": ["Spawners", "80% limits", "Risk in 25 years"],
+    "hindcast": ["Error", "The limits were"],
+    "life-cycle": ["Average spawners", "Chance of any low year"],
+    "periods": ["Change (95% limits)"],
+    "river-what-if": ["Change in survival (95% limits)"],
+    "run-forecast": ["Adults (95% limits)"],
+    "stock-recruit": ["Productivity"],
+    "survival-index": ["Share of early survival (95% limits)"],
+    "viability": ["Share of minimum", "Risk in 25 years"],
+}
+
+
+@pytest.mark.parametrize("name", analysis_names())
+def test_a_narrow_terminal_loses_only_spare_columns_and_none_is_all_dashes(
+    study, name, capsys, monkeypatch
+):
+    monkeypatch.setenv("COLUMNS", "60")
+    result = run(study, name)
+    glance, out = glance_at(result), printed(capsys, result)
+    lost = re.findall("“(.*?)”", out.rpartition(" did not fit")[0].rpartition("---")[2][-90:])
+    assert "more column" not in out
+    columns = {column.heading: column for column in glance.listing.columns}
+    assert columns.keys() & lost <= set(glance.spare) - set(ANSWERING.get(name, ()))
+    for column in columns.values():
+        assert {column.cell(row) for row in glance.listing.rows} != {"–"}
+
+
+def test_the_periods_table_has_the_limits_that_its_verdict_rests_on(study, capsys):
+    result = Study(study.warehouse, ESU, populations=["aggregate"]).run("periods")
+    (test,) = result["ancova"].iter_rows(named=True)
+    assert test["change_upper"] < 0 < test["adjusted_change_upper"]
+    within = f"{signed(test['adjusted_change_lower'])} to {signed(test['adjusted_change_upper'])}"
+    out = printed(capsys, result)
+    assert f"(95% limits {within}), which is no clear change" in out
+    assert f"1962–1974 1975–1994 {signed(test['change'])} ({within})" in out
+    assert "limits and P both allow for streaks" in out
+
+
+def test_a_clear_fall_that_streaks_could_produce_is_not_called_lasting(study, capsys):
+    cells = {"direction": pl.lit("falling"), "underlying_lower": -0.1, "underlying_upper": 0.1}
+    result = run(study, "trends")
+    for population in ("marsh-creek", "loon-creek"):
+        result = with_cells(result, "common_trends", population, **cells)
+    out = printed(capsys, result)
+    assert "not that it will last" in out and "No trend" not in out
+    assert "falling −10 to +11" in out
+
+
+def test_extinction_names_its_method_and_gives_the_other(study):
+    one = Study(study.warehouse, ESU, populations=["aggregate"]).run("extinction", draws=200)
+    risks = pl.when(pl.col("method") == "brood").then(0.8).otherwise(0.3)
+    result = with_cells(one, "risk", "aggregate", p100=risks)
+    assert re.search(r"is 80% .*by brood, against 30% by running sums", answer(result))
+    assert "shows the fit by brood" in glance_at(result).legend[0]
+
+
+def test_counts_from_before_a_dam_was_built_are_not_put_down_to_it(study):
+    chart = run(study, "run-status").chart()
+    assert chart.title == "Adults at the uppermost dam of the time"
+    assert "Lower Granite Dam was completed in 1975" in chart.subtitle
+    assert "passed Lower Granite Dam" in answer(run(study, "run-status"))
+    early = Study(study.warehouse, ESU, through=1974).run("run-status")
+    assert "passed the uppermost dam of the time" in answer(early)
+
+
+def test_the_survival_gap_points_to_no_empty_table_or_column(study):
+    result = Study(study.warehouse, "uc-spring").run("survival-gap")
+    assert result["spawners"].is_empty() and "spawners" not in result.notes[0].message
+    headings = [column.heading for column in glance_at(result).listing.columns]
+    assert headings == ["Action", "Model", "Survival"]
+    assert "`spawners`" in run(study, "survival-gap").notes[0].message
+
+
+def test_shading_and_the_report_s_own_options_are_explained(study):
+    one = Study(study.warehouse, ESU, populations=["aggregate"])
+    assert "shading gives the 95% limits" in run(one, "stock-recruit").chart().subtitle
+    assert "(--main-only --recruits smolts)" in answer(run(study, "goals"))
+
+
+def test_general_notes_leave_room_for_those_on_populations(study, capsys):
+    notes = [Note("caution", f"{n} {'word ' * 40}") for n in range(5)]
+    notes += [Note("omitted", f"Gap {n}.", "marsh-creek") for n in range(3)]
+    tell_notes(replace(run(study, "abundance"), notes=notes), in_full=False)
+    told = capsys.readouterr().err
+    assert told.startswith("Note (caution): 0") and told.count("Marsh Creek") == 3
 
 
 def test_like_notes_are_merged_without_lending_one_its_figures_to_another(study):

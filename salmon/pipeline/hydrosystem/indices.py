@@ -11,7 +11,12 @@ from salmon.pipeline import columns
 from salmon.pipeline.analysis import Note
 from salmon.pipeline.hydrosystem.scope import esu_periods, in_all_years, smolt_age, smolt_age_notes
 from salmon.pipeline.productivity.periods import BroodIndex, PeriodTest
-from salmon.pipeline.reconstruction.broods import Brood, hatchery_cautions, reconstruct
+from salmon.pipeline.reconstruction.broods import (
+    Brood,
+    gap_to_the_mouth,
+    hatchery_cautions,
+    reconstruct,
+)
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import Field, Row, Rows, column
 from salmon.registry import AGGREGATE, Periods
@@ -71,7 +76,7 @@ def survival_indices(study: Study) -> Indices:
 
 def _survival_indices(study: Study) -> Indices:
     lacks = f"spawners and recruits of {study.esu.name} before and after the dams"
-    esu_periods(study)  # without periods, no data would help
+    usual = esu_periods(study)  # without periods, no data would help
     remedy = (
         "Load a NOAA population file, or fill in `salmon template spawners`, `ages`, `harvest` "
         "and `passage-survival`."
@@ -85,14 +90,19 @@ def _survival_indices(study: Study) -> Indices:
     try:
         periods = study.run("periods", recruits="mouth")
     except MissingDataError as missing:
-        raise MissingDataError(lacks, remedy) from missing
+        raise gap_to_the_mouth(study) or MissingDataError(lacks, remedy) from missing
     each = periods.rows(BroodIndex).having(BroodIndex.survival_index).frame
     fitted = each[BroodIndex.population].unique(maintain_order=True).to_list()
     pooled = [name for name in fitted if study.populations[name].kind == "population"]
     if not pooled and (AGGREGATE in fitted or len(fitted) == 1):
         pooled = [AGGREGATE if AGGREGATE in fitted else fitted[0]]
     if not pooled:
-        raise MissingDataError(lacks, remedy)
+        early, late = ("{}-{}".format(*years) for years in (usual.before, usual.after))
+        raise MissingDataError(
+            f"{lacks}, which means a population with recruits at the Columbia mouth from three "
+            f"broods of {early} and three of {late}",
+            remedy,
+        )
     notes = [*smolt_age_notes(study), *_coverage_notes(study, pooled)]
     if pooled == [AGGREGATE]:
         notes += hatchery_cautions(reconstruct(study).rows(Brood).having(Brood.recruits_mouth))

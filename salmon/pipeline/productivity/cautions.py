@@ -6,8 +6,8 @@ from math import sqrt
 from salmon.pipeline.analysis import Note
 
 AUTOCORRELATED = (
-    "Good and bad broods come in runs (lag-1 autocorrelation above 2 / sqrt(n)), so unadjusted "
-    "intervals are too narrow and P values too small."
+    "Good and bad broods come in streaks, so any limits that do not allow for streaks are too "
+    "narrow, and their P values too small."
 )
 
 

@@ -13,6 +13,7 @@ from salmon.pipeline.analysis import Note, Result
 from salmon.pipeline.columns import OfPopulation
 from salmon.pipeline.reconstruction import aggregate as whole_run
 from salmon.pipeline.reconstruction import dam_inputs, extension
+from salmon.pipeline.reconstruction.migration import upstream_survival
 from salmon.pipeline.reconstruction.parts import BROOD_KEY, ranked_view
 from salmon.pipeline.reconstruction.populations import reconstruct_populations
 from salmon.pipeline.reconstruction.printed import prefer_printed, printed_broods
@@ -186,6 +187,8 @@ def spawner_recruit_pairs(study: Study, recruits: Recruits) -> Result:
         lacks = f"complete broods with {RECRUIT_LABELS[recruits]}"
         if recruits == "smolts":
             lacks = "counts of smolts, and of the spawners that produced them"
+        if recruits == "mouth" and (gap := gap_to_the_mouth(study)):
+            raise gap
         raise MissingDataError(lacks, _REMEDIES[recruits])
     pairs = study.in_registry_order(pairs, "brood_year")
     # `spawners` keeps the years after the last complete brood, which give present abundance.
@@ -193,6 +196,33 @@ def spawner_recruit_pairs(study: Study, recruits: Recruits) -> Result:
         pairs, on=["population", "series"], how="semi"
     )
     return Result({"pairs": pairs, "spawners": study.in_registry_order(spawners, "brood_year")})
+
+
+def gap_to_the_mouth(study: Study) -> MissingDataError | None:
+    """What is lacking, where recruits are known on the spawning grounds but none at the mouth."""
+    broods, esu = study.narrowed_rows(reconstruct(study).rows(Brood)), study.esu
+    if broods.known(Brood.recruits_mouth) or not broods.known(Brood.recruits_spawning):
+        return None
+    lacks, remedies = [], []
+    if study.view("harvest").is_empty():
+        lacks.append("harvest rates")
+        remedies.append("Fill in `salmon template harvest`.")
+    if not upstream_survival(study, broods.frame[Brood.brood_year])["upstream_survival"].count():
+        lacks.append("the survival of adults on their way up through the dams")
+        if study.view("passage_survival").filter(direction="upstream").height:
+            remedies.append("The rates held cover only part of the way, or part of the run.")
+        reach = f" for the reach BON-{esu.dam}" if esu.dam else ""
+        remedies.append(
+            f"Fill in `salmon template passage-survival`{reach}, or set "
+            f"esus.{esu.id}.assumed_upstream_survival in salmon.toml."
+        )
+    if not lacks:
+        return None
+    return MissingDataError(
+        f"{' and '.join(lacks)}, to work out the recruits of {esu.name} at the Columbia mouth "
+        "from those on the spawning grounds",
+        " ".join(remedies),
+    )
 
 
 def hatchery_cautions(broods: Rows[Brood]) -> list[Note]:

@@ -50,9 +50,10 @@ _SCENARIOS = (
 )
 _GAIN_AT_SEA = 2.0
 _ROUGH = (
-    "The multiples start from different years, and only the table spawners allows for crowding. "
+    "The multiples start from different years, and do not allow for crowding. "
     "Actions are suppositions, and cannot be added together."
 )
+_WITH_CROWDING = " The table `spawners` shows what a gain does where there is crowding."
 
 
 class Need(Row, table="needs"):
@@ -118,7 +119,7 @@ TABLES = (Need, Action, SpawnerResponse)
 
 def run(study: Study) -> Result:
     rows: list[Row] = []
-    notes = [Note("caution", _ROUGH, key="gap_is_rough")]
+    notes: list[Note] = []
     for part in (_sar_needs, _need_to_persist, _by_vital_rates, _by_river, _spawner_response):
         with suppress(MissingDataError):
             found = list(part(study))
@@ -129,7 +130,8 @@ def run(study: Study) -> Result:
             f"smolt-to-adult returns, spawner counts or vital rates for {study.esu.name}",
             "Load an agency's file, or fill in `salmon template sar` or `spawners`.",
         )
-    return Result.of(TABLES, rows, notes)
+    rough = _ROUGH + _WITH_CROWDING * any(isinstance(row, SpawnerResponse) for row in rows)
+    return Result.of(TABLES, rows, [Note("caution", rough, key="gap_is_rough"), *notes])
 
 
 def _sar_needs(study: Study) -> Iterator[Need]:

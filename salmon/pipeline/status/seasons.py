@@ -6,11 +6,13 @@ import numpy as np
 import polars as pl
 
 from salmon.analyses.arrays import Floats, Integers
+from salmon.config import Config
 from salmon.errors import UsageError
 from salmon.names import did_you_mean
 from salmon.pipeline.analysis import Naming
 from salmon.pipeline.study import Study
 from salmon.registry.dams import all_dams, find_dam
+from salmon.registry.hydrosystem import load_hydrosystem
 from salmon.registry.synthetic import DAM_CODE
 from salmon.warehouse.jacks import WITH_JACKS
 
@@ -62,6 +64,12 @@ def dam_code(study: Study, name: str) -> str:
 def dam_name(code: str) -> str:
     dam = find_dam(code)
     return dam.name if dam else code
+
+
+def built_after(code: str | None, year: int) -> int | None:
+    """The year in which the dam was completed, if a run of `year` was counted at an older dam."""
+    built = load_hydrosystem(Config()).dam_first_years.get(code or "")
+    return built if built and built > year else None
 
 
 def dams_counted(study: Study) -> list[str]:

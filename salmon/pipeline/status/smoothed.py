@@ -42,10 +42,11 @@ NATURAL_ORIGIN_ONLY = column(
 )
 # A total is not inferred from natural-origin spawners that are a smaller share of it than this.
 _LEAST_FRACTION = 0.05
-_CONSEQUENCES = {
-    "no observation error": "The smoothed values are the counts. ",
-    "no process error": "The smoothed total is one straight line through the whole series. ",
-    "a correlation of 1 among populations": "The smoothed totals differ only in level and drift. ",
+_EXTREMES = {
+    "no observation error": "finds no counting error, so the smoothed values are the counts",
+    "no process error": "finds no real ups and downs, so each smoothed total is a straight line",
+    "a correlation of 1 among populations": "has all populations moving exactly in step",
+    "the most negative correlation possible": "has the populations' ups and downs canceling out",
 }
 
 
@@ -143,15 +144,16 @@ def fit_notes(smoothed: Smoothed, owner: str | None = None) -> list[Note]:
         notes.append(Note("failed", message, owner, key="trend_fit_failed"))
     elif (boundaries := smoothed.fit.boundaries) and owner:
         message = (
-            f"The likelihood is highest on a boundary, with {listed(boundaries)}, so the series "
-            "is smoothed at the mean of the variances that its counts allow."
+            "A fit to this series alone cannot tell real change from counting error, so the "
+            "smoothing averages over all the mixes of the two that fit the counts."
         )
         notes.append(Note("boundary", message, owner, key="lone_trend_fit_on_boundary"))
     elif boundaries:
         message = (
-            f"The trend fit lies on a boundary, with {listed(boundaries)}. "
-            f"{_CONSEQUENCES.get(boundaries[-1], '')}NOAA's limits are then too narrow; the trend "
-            "interval that allows for smoothing does not rest on that fit."
+            "The best fit of NOAA's model is an extreme one, which "
+            f"{listed(_EXTREMES[name] for name in boundaries)}. NOAA's own limits (the columns "
+            "lower and upper) are then too narrow. The wider limits, which decide whether a trend "
+            "is clear, are worked out in another way and are not affected."
         )
         facts = {"boundaries": list(boundaries)}
         notes.append(Note("boundary", message, key="trend_fit_on_boundary", facts=facts))

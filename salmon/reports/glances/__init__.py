@@ -13,18 +13,27 @@ from salmon.errors import UsageError
 from salmon.pipeline.analysis import Origin, Result
 from salmon.reports.blocks import Listing
 from salmon.reports.charts import Chart
+from salmon.reports.formats import MISSING
 
 SYNTHETIC = "These data are synthetic, and describe no real fish."
 
 
 @dataclass(frozen=True)
 class Glance:
-    """`answer` holds whole sentences. `title` says what the chart shows."""
+    """`answer` holds whole sentences. `title` says what the chart shows, and `caption` the rest.
+
+    `legend` says how to read the table, and `dash` what a dash in it means. `spare` has the
+    headings of the columns that a narrow terminal can do without, the least useful first.
+    """
 
     answer: Sequence[str]
     listing: Listing | None = None
     chart: Chart | None = None
     title: str = ""
+    caption: str = ""
+    legend: Sequence[str] = ()
+    dash: str = "A dash marks a figure that the data held do not give."
+    spare: Sequence[str] = ()
 
 
 def origin_of(result: Result) -> Origin:
@@ -38,4 +47,14 @@ def glance_at(result: Result) -> Glance:
     module = importlib.import_module(f"{__name__}.{origin.analysis.replace('-', '_')}")
     glance: Glance = module.glance(result, origin)
     sentences = [SYNTHETIC] * origin.esu.synthetic + list(filter(None, glance.answer))
-    return replace(glance, answer=sentences)
+    glance = replace(glance, answer=sentences)
+    return _tidied(glance, glance.listing) if glance.listing else glance
+
+
+def _tidied(glance: Glance, listing: Listing) -> Glance:
+    """With no column of dashes alone, and with the meaning of any other dash."""
+    rows = list(listing.rows)
+    dashes = [sum(column.cell(row) == MISSING for row in rows) for column in listing.columns]
+    kept = [column for column, n in zip(listing.columns, dashes, strict=True) if n < len(rows)]
+    legend = [*glance.legend, glance.dash * any(0 < n < len(rows) for n in dashes)]
+    return replace(glance, listing=Listing(listing.rows, kept), legend=list(filter(None, legend)))

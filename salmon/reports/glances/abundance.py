@@ -23,7 +23,9 @@ from salmon.reports.charts import (
 )
 from salmon.reports.glances import Glance
 from salmon.reports.glances.parts import (
+    OVERLAPPING,
     names,
+    not_drawn,
     panel_each,
     spawners_of,
     who,
@@ -55,10 +57,16 @@ def glance(result: Result, origin: Origin) -> Glance:
         Column("Latest, natural origin", lambda row: fmt.number(row.natural_spawners)),
     ]
     counts = result.rows(SpawnerCount)
-    chart = panel_each(
-        origin, counts if origin.selected else headline_series(counts), spawner_panel
+    drawn = counts if origin.selected else headline_series(counts)
+    return Glance(
+        answer,
+        Listing(latest, columns),
+        panel_each(origin, drawn, spawner_panel),
+        "Spawners counted in each year",
+        not_drawn(origin, latest, drawn, OVERLAPPING),
+        dash="A dash means that the latest count does not give that figure.",
+        spare=[LatestCount.n.label, "Latest, all spawners"],
     )
-    return Glance(answer, Listing(latest, columns), chart, "Spawners counted in each year")
 
 
 def _latest_count(row: LatestCount) -> str:

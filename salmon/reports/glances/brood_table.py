@@ -4,6 +4,7 @@ from collections import Counter
 from functools import partial
 
 from salmon.pipeline.analysis import Origin, Result
+from salmon.pipeline.columns import of_population
 from salmon.pipeline.reconstruction.brood_table import BroodSummary
 from salmon.pipeline.reconstruction.broods import Brood
 from salmon.pipeline.reconstruction.overlap import SourceChange
@@ -25,8 +26,9 @@ from salmon.reports.glances.parts import (
     foremost,
     is_one,
     names,
-    of,
+    not_drawn,
     series_ladder,
+    share,
     some,
     two_places,
     who,
@@ -34,6 +36,8 @@ from salmon.reports.glances.parts import (
 from salmon.wording import counted, some_of
 
 _MEDIAN = BroodSummary.median_per_spawner_grounds
+_SPARE = ("Latest brood", "Broods compared")
+_NO_RECRUITS = "A dash marks a series that has no complete brood to compare with its parents."
 
 
 def glance(result: Result, origin: Origin) -> Glance:
@@ -50,7 +54,7 @@ def glance(result: Result, origin: Origin) -> Glance:
         Column(
             "Median recruits per spawner", lambda row: two_places(row.median_per_spawner_grounds)
         ),
-        field_column(BroodSummary.share_replacing, fmt.percent),
+        field_column(BroodSummary.share_replacing, share),
     ]
     # The report judges the same series: not the whole run, the short, or those with no recruits.
     lasting = [name for name, count in compared.items() if count >= FEWEST_BROODS]
@@ -64,7 +68,7 @@ def glance(result: Result, origin: Origin) -> Glance:
             f"Broods are held for {who(origin, broods)}, but too few are complete to say "
             "whether a population replaces itself."
         ]
-        return Glance(answer, Listing(summary, columns))
+        return Glance(answer, Listing(summary, columns), dash=_NO_RECRUITS, spare=_SPARE)
     medians = between(judged.known(_MEDIAN), two_places)
     if len(judged) == 1:
         answer = [
@@ -87,6 +91,9 @@ def glance(result: Result, origin: Origin) -> Glance:
         Listing(summary, columns),
         chart,
         "Recruits to the spawning grounds for each spawner",
+        not_drawn(origin, summary, judged, "it shows only populations with enough broods"),
+        dash=_NO_RECRUITS,
+        spare=_SPARE,
     )
 
 
@@ -116,6 +123,13 @@ def _of_one(
         *(field_column(field, fmt.number) for field in fish if broods.known(field)),
     ]
     if broods.known(Brood.sar):
-        columns.append(field_column(Brood.sar, partial(fmt.percent, decimals=1)))
-    chart = whole_run_chart(broods, of(changes, summary.population).first())
-    return Glance(answer, Listing(broods, columns), chart, f"The broods of {name}")
+        columns.append(field_column(Brood.sar, partial(share, decimals=1)))
+    chart = whole_run_chart(broods, of_population(changes, summary.population).first())
+    return Glance(
+        answer,
+        Listing(broods, columns),
+        chart,
+        f"The broods of {name}",
+        dash="A dash marks a figure that is not held, or a brood that has not all returned.",
+        spare=[Brood.sar.label, Brood.smolts.label],
+    )

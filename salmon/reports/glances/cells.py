@@ -10,10 +10,12 @@ from salmon.pipeline.analysis import NoteRow, Origin, analysis_named
 from salmon.pipeline.tables import Field, Row, Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing
-from salmon.reports.glances.parts import yes_or_no
+from salmon.reports.glances.parts import share, yes_or_no
 from salmon.reports.noted import printed_name
 
 _RISK = re.compile(r"risk_\d+|(median_)?p10+(_.*)?|p_below")
+_CHANCE = re.compile(r"power(_.*)?|p_no_surplus|probability|weight")
+_OF_A_GOAL = ("share_of_threshold", "share_of_goal")
 _P_VALUE = re.compile(r"p|p_value|.*_p")
 _CRITERION = re.compile(r"aicc?|bic_.*|delta|loglik|log_likelihood")
 _SIDE = re.compile(r"(.*_)?(lower|upper)(_80)?")
@@ -39,7 +41,12 @@ def _column(origin: Origin, rows: Rows[Row], field: Field[Any]) -> Column[Row]:
 
     def cell(row: Row) -> str:
         value = vars(row)[field]
-        return fmt.MISSING if value is None else form(value)
+        if value is None:
+            return fmt.MISSING
+        # As in the report, a mean that is mostly modeled is not set against its minimum.
+        if field == "share_of_threshold" and vars(row).get("meets_threshold", True) is None:
+            return "too few counts"
+        return form(value)
 
     heading = f"{field.label} ({field.unit})" if needs_unit else field.label
     return Column(heading, cell, field.kind in (int, float))
@@ -58,10 +65,12 @@ def _form(origin: Origin, rows: Rows[Row], field: Field[Any]) -> Callable[[Any],
     if field.unit == "probability":
         return fmt.risk if _RISK.fullmatch(field) else fmt.chance
     if field.unit == "fraction":
-        is_small = (
-            median([abs(share) for share in rows.known(field) if share] or [1]) < _SMALL_SHARE
-        )
-        return partial(fmt.percent, decimals=int(is_small))
+        if _CHANCE.fullmatch(field):
+            return fmt.chance
+        if field in _OF_A_GOAL:
+            return fmt.rough_percent
+        is_small = median([abs(part) for part in rows.known(field) if part] or [1]) < _SMALL_SHARE
+        return partial(share, decimals=int(is_small))
     if field.unit in ("fish", "redds"):
         return fmt.fish if _is_estimate(rows, field) else fmt.number
     if _P_VALUE.fullmatch(field):

@@ -34,6 +34,7 @@ _BASES = {
     "other series": ("rescaled", 1, False),
     "modelled": ("modeled", 0, True),
 }
+_SPARE = ("Basis", "Origin")
 
 
 def glance(result: Result, origin: Origin) -> Glance:
@@ -80,12 +81,15 @@ def glance(result: Result, origin: Origin) -> Glance:
         summed = counted(last.populations, "population")
         answer = [_spawned(last, f"the {summed} summed, of which {last.counted} had a count"), made]
         title = f"{capitalised(spawners_of(last.origin))} in {summed} together, with 95% limits"
-        return Glance(answer, listing, Chart([_total_panel(totals)], panel_height=200), title)
+        return Glance(
+            answer, listing, Chart([_total_panel(totals)], panel_height=200), title, spare=_SPARE
+        )
     return Glance(
         answer,
         listing,
         panel_each(origin, values, _panel),
         "Spawners in each year, with 95% limits",
+        spare=_SPARE,
     )
 
 

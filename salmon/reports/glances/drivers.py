@@ -45,6 +45,8 @@ def glance(result: Result, origin: Origin) -> Glance:
             best.coefficients,
             replace(chart, panel_height=200),
             f"{capitalised(survival)}, as observed and in the best model",
+            dash="A dash marks a condition that is not in the best model.",
+            spare=["Where", "P", "Importance"],
         )
     tested = (
         result.rows(Correlation)

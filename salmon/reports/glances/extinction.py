@@ -1,8 +1,10 @@
 """The risk if past trends go on."""
 
 from salmon.pipeline.analysis import Origin, Result
+from salmon.pipeline.columns import of_population
 from salmon.pipeline.risk.extinction import Risk
 from salmon.pipeline.risk.fits import ACCEPTED_RISK
+from salmon.pipeline.tables import Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing
 from salmon.reports.chapters.risk.extinction import risk_panel
@@ -15,18 +17,24 @@ from salmon.reports.charts import (
 )
 from salmon.reports.glances import Glance
 from salmon.reports.glances.parts import (
+    OVERLAPPING,
+    between,
     foremost,
     limits,
+    named,
     names,
+    not_drawn,
     series_ladder,
     some,
     two_places,
     unfitted,
     whiskers,
+    who,
 )
 from salmon.reports.noted import subject
 
 _MOST_CURVES = 6
+_METHODS = {"brood": "by brood", "running-sum": "by running sums"}
 
 
 def glance(result: Result, origin: Origin) -> Glance:
@@ -41,13 +49,17 @@ def glance(result: Result, origin: Origin) -> Glance:
         subject(origin, worst.population),
         fmt.risk(worst.p100) + limits(worst.p100_lower, worst.p100_upper, fmt.risk),
     )
+    others = every.where(~Risk.leading.col).having(Risk.p100)
+    by = _METHODS[worst.method]
+    for other in of_population(others, worst.population):
+        by += f", against {fmt.risk(other.p100)} {_METHODS[other.method]}"
     if len(lead) == 1:
         answer = [
             (
                 f"If its past trend went on, the chance that {name} would fall to {floor} within "
-                f"100 years is {risk}."
+                f"100 years is {risk} {by}."
             ),
-            f"Within 10 years the chance is {fmt.risk(worst.p10)}.",
+            f"Within 10 years the chance is {fmt.risk(worst.p10)} {_METHODS[worst.method]}.",
         ]
     else:
         answer = [
@@ -55,16 +67,20 @@ def glance(result: Result, origin: Origin) -> Glance:
             "be above "
             f"{fmt.percent(ACCEPTED_RISK)} for "
             f"{some(origin, lead, Risk.p100.col > ACCEPTED_RISK)}.",
-            f"It is highest for {name}, where it is {risk}.",
+            f"It is highest for {name}, where it is {risk} {by}.",
         ]
     answer.append(
         "This is the Dennis model, which is no forecast, because it lets no population "
         "rebound when it is small."
     )
+    is_mixed = len(set(fitted.values(Risk.method))) > 1
     columns: list[Column[Risk]] = [
         names(origin),
         Column("Yearly growth", lambda row: two_places(row.lambda_median)),
-        Column("Risk in 100 years", lambda row: fmt.risk(row.p100)),
+        Column(
+            "Risk in 100 years",
+            lambda row: fmt.risk(row.p100) + "*" * (is_mixed and row.method != "brood"),
+        ),
         Column(
             "95% limits", lambda row: fmt.extent(fmt.risk(row.p100_lower), fmt.risk(row.p100_upper))
         ),
@@ -75,6 +91,7 @@ def glance(result: Result, origin: Origin) -> Glance:
             [risk_panel(origin, result, row) for row in fitted], columns=3, panel_height=150
         )
         title = f"The chance of falling to {floor} if past trends go on"
+        caption = "The shaded limits are those of the fit by brood, wherever there is one."
     else:
         drawn = lead[::-1]
         marks: list[Mark] = [
@@ -86,4 +103,35 @@ def glance(result: Result, origin: Origin) -> Glance:
             f"The chance of falling to {floor} within 100 years if past trends go on, with 95% "
             "limits"
         )
-    return Glance(answer, Listing(fitted, columns), chart, title)
+        by_sums = drawn.where(Risk.method.col != "brood")
+        caption = f"The fits are {_METHODS[drawn[0].method]}. "
+        if 0 < len(by_sums) < len(drawn):
+            caption = f"The fits are by brood, but by running sums for {named(origin, by_sums)}. "
+        caption += not_drawn(origin, fitted, drawn, OVERLAPPING)
+    return Glance(
+        answer,
+        Listing(fitted, columns),
+        chart,
+        title,
+        caption.strip(),
+        legend=_methods(origin, fitted, lead, others),
+        spare=["Yearly growth", "Counts end", "95% limits"],
+    )
+
+
+def _methods(origin: Origin, fitted: Rows[Risk], lead: Rows[Risk], others: Rows[Risk]) -> list[str]:
+    methods = set(fitted.values(Risk.method))
+    if "brood" not in methods:
+        return ["The table shows the fit by running sums, which uses the yearly counts alone."]
+    legend = [
+        "The table shows the fit by brood, which compares each year's spawners with their "
+        "offspring.",
+        "A * marks a series that has only the fit by running sums." * (len(methods) > 1),
+    ]
+    if rivals := others.where(Risk.population.col.is_in(lead.values(Risk.population))):
+        legend.append(
+            "The other method, by running sums of the yearly counts, gives a 100-year risk of "
+            f"{between(rivals.known(Risk.p100), fmt.risk)} for {who(origin, rivals)}. "
+            "Add --columns population,method,p100 to see both."
+        )
+    return legend

@@ -76,7 +76,11 @@ def glance(result: Result, origin: Origin) -> Glance:
         size = depending(known, fmt.risk, "population")
         danger = f"The risk of {quasi_extinction(origin)} within 25 years is {size}."
     return Glance(
-        [outlook, danger, _record(result.rows(Skill))], listing, chart, "The outlook for spawners"
+        [outlook, danger, _record(result.rows(Skill))],
+        listing,
+        chart,
+        "The outlook for spawners",
+        spare=["95% limits"] if is_one(ahead) else [Forecast.year.label],
     )
 
 

@@ -1,5 +1,7 @@
 """The spawners that would give the largest surplus."""
 
+from functools import partial
+
 from salmon.pipeline.analysis import Origin, Result
 from salmon.pipeline.productivity.goals import EscapementGoal, PosteriorBin
 from salmon.reports import formats as fmt
@@ -15,6 +17,7 @@ from salmon.reports.glances.parts import (
     is_one,
     ladder,
     names,
+    not_drawn,
     unfitted,
     whiskers,
     who,
@@ -53,20 +56,22 @@ def glance(result: Result, origin: Origin) -> Glance:
             f"{between(leading.known(EscapementGoal.mean), fmt.fish)} "
             f"spawners in each of the {who(origin, leading)} for which a goal can be given."
         )
-    answer = [opening, "A yield goal is not the minimum for recovery."]
+    answer = [opening, f"A yield goal is not the minimum for recovery{_in_the_report(origin)}."]
     if doubtful := len(leading.where(EscapementGoal.rests_on_priors.col)):
         answer.append(
             "The figure rests heavily on assumptions for "
             f"{some_of(doubtful, len(leading), 'goal')}."
         )
+    table = partial(
+        Glance,
+        listing=Listing(averages, columns),
+        dash="A dash means that there are too few broods for a goal, or no surplus to harvest.",
+        spare=["Rests on assumptions?"],
+    )
     bins = result.rows(PosteriorBin)
     if is_one(goals) and bins.known(PosteriorBin.sar):
-        return Glance(
-            answer,
-            Listing(averages, columns),
-            posteriors_chart(bins),
-            f"How likely each yield goal is for {who(origin, goals)}",
-        )
+        title = f"How likely each yield goal is for {who(origin, goals)}"
+        return table(answer, chart=posteriors_chart(bins), title=title)
     drawn = goals if origin.selected else leading
     labels = [
         printed_name(origin, row.population)
@@ -75,11 +80,21 @@ def glance(result: Result, origin: Origin) -> Glance:
     ]
     marks = [whiskers(drawn, EscapementGoal.mean, EscapementGoal.lower, EscapementGoal.upper)]
     chart = ladder(labels, marks, Axis("Spawners (log scale)", log=True))
-    return Glance(
+    return table(
         answer,
-        Listing(averages, columns),
-        chart,
-        "Spawners that would give the largest surplus, with 95% limits",
+        chart=chart,
+        title="Spawners that would give the largest surplus, with 95% limits",
+        caption=not_drawn(origin, averages, drawn, "it shows only populations that have a goal"),
+    )
+
+
+def _in_the_report(origin: Origin) -> str:
+    """Why the report's goals may differ."""
+    if origin.options["main_only"] and origin.options["recruits"] == "smolts":
+        return ""
+    return (
+        ", and the report gives it for one series only, from its smolts "
+        "(--main-only --recruits smolts)"
     )
 
 

@@ -16,6 +16,7 @@ from salmon.reports.charts import (
 from salmon.reports.glances import Glance
 from salmon.reports.glances.parts import (
     quasi_extinction,
+    share,
     two_digits,
     two_places,
     years_ahead,
@@ -52,7 +53,7 @@ def glance(result: Result, origin: Origin) -> Glance:
             f"{quasi_extinction(origin)} within "
             f"{loss.horizon} years at {fmt.chance(loss.mean_chance)} on average, and that "
             "happened in "
-            f"{fmt.percent(loss.share_happened)} of {counted(loss.n, 'case')}."
+            f"{share(loss.share_happened)} of {counted(loss.n, 'case')}."
         )
     columns: list[Column[Score]] = [
         field_column(Score.horizon, fmt.number),
@@ -60,7 +61,7 @@ def glance(result: Result, origin: Origin) -> Glance:
         Column("Typical miss", lambda row: f"×{two_digits(row.error_factor)}"),
         Column("Error", lambda row: two_places(row.rmse)),
         Column("Error of the simple guess", lambda row: two_places(row.naive_rmse)),
-        Column("Within 95% limits", lambda row: fmt.percent(row.coverage)),
+        Column("Within 95% limits", lambda row: share(row.coverage)),
         Column("The limits were", lambda row: row.verdict, numeric=False),
     ]
     marks: list[Mark] = [
@@ -70,5 +71,9 @@ def glance(result: Result, origin: Origin) -> Glance:
     across = Axis("Years ahead", categories=[str(row.horizon) for row in scores])
     panel = Panel(marks, across, Axis("Root mean square error of the log count", zero=True))
     return Glance(
-        answer, Listing(scores, columns), Chart([panel]), "How far past forecasts missed the count"
+        answer,
+        Listing(scores, columns),
+        Chart([panel]),
+        "How far past forecasts missed the count",
+        spare=[Score.n.label, "Typical miss", "Within 95% limits"],
     )

@@ -40,4 +40,11 @@ def glance(result: Result, origin: Origin) -> Glance:
     has_growth = bool(fans.where(Fan.quantity.col == "lambda").known(Fan.lower))
     chart = fans_chart(fans, ends[::-1]) if has_growth else None
     title = f"Simulated runs in a {version} model of {whose}"
-    return Glance(answer, Listing(summary, oceans_listing(summary).columns), chart, title)
+    return Glance(
+        answer,
+        Listing(summary, oceans_listing(summary).columns),
+        chart,
+        title,
+        "The darker shading holds the middle half of the simulations.",
+        spare=["Growth per year", "Years drawn on", "Share of years low"],
+    )

@@ -57,4 +57,11 @@ def glance(result: Result, origin: Origin) -> Glance:
         theirs and f"{theirs}.",
     ]
     kept = [column for column in estimates_listing(own).columns if column.heading not in _LEFT_OUT]
-    return Glance(answer, Listing(own, kept), chart, title)
+    return Glance(
+        answer,
+        Listing(own, kept),
+        chart,
+        title,
+        legend=["Brackets hold 95% limits."],
+        spare=["Smolt years", "Delayed mortality"],
+    )

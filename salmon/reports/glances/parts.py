@@ -32,11 +32,41 @@ RECRUITS = {
     "spawning": "adults at the spawning grounds",
     "smolts": "smolts",
 }
+OVERLAPPING = "series of different kinds can count the same fish"
 _NOUNS = {"population": ("population", "populations"), "index": ("index stock", "index stocks")}
 _USUAL_LOW_COUNT = 50
+_MOST_NAMES = 4
+# Beyond this many places, a difference from 0 or 1 is only the rounding of arithmetic.
+_EXACT_PLACES = 9
 two_digits: Form = partial(fmt.significant, digits=2)
 two_places: Form = partial(fmt.number, decimals=2)
-signed: Form = partial(fmt.percent, signed=True)
+
+
+def share(part: float | None, decimals: int = 0) -> str:
+    """As a percentage, which reads as none or as all only if it is."""
+    if part is None:
+        return fmt.MISSING
+    part, step = round(part, _EXACT_PLACES), 0.01 / 10**decimals
+    text = fmt.percent(part, decimals)
+    if part and text == fmt.percent(0, decimals):
+        return f"under {fmt.percent(step, decimals)}" if part > 0 else signed(part)
+    if -1 < part < 0 and text == fmt.percent(-1, decimals):
+        return signed(part)
+    if part < 1 and text == fmt.percent(1, decimals):
+        return f"over {fmt.percent(1 - step, decimals)}"
+    return text
+
+
+def signed(change: float | None) -> str:
+    """A small change keeps its sign, and a great fall does not read as the loss of all."""
+    if change is None:
+        return fmt.MISSING
+    change = round(change, _EXACT_PLACES)
+    if 0 < abs(change) <= 0.005:
+        return f"{'+' * (change > 0)}{fmt.significant(100 * change, 1)}%"
+    if -1 < change <= -0.995:
+        return fmt.percent(change, 1) if change > -0.9995 else "<−99.9%"
+    return fmt.percent(change, signed=True)
 
 
 def names(origin: Origin) -> Column[OfPopulation]:
@@ -44,7 +74,7 @@ def names(origin: Origin) -> Column[OfPopulation]:
 
 
 def years(heading: str = "Years") -> Column[Any]:
-    return Column(heading, lambda row: fmt.span(row.first_year, row.last_year))
+    return Column(heading, fmt.span_of)
 
 
 def yes_or_no(flag: bool | None) -> str:
@@ -100,10 +130,6 @@ def foremost(
     return rows
 
 
-def of(rows: Rows[P], population: str) -> Rows[P]:
-    return rows.where(OfPopulation.population.col == population)
-
-
 def _members(rows: Rows[OfPopulation]) -> list[str]:
     return list(dict.fromkeys(rows.values(OfPopulation.population)))
 
@@ -127,6 +153,19 @@ def who(origin: Origin, rows: Rows[OfPopulation]) -> str:
 def some(origin: Origin, rows: Rows[OfPopulation], test: pl.Expr) -> str:
     """As "3 of the 32 populations", of those that pass the test."""
     return some_of(len(rows.where(test)), len(rows), *nouns(origin, rows))
+
+
+def named(origin: Origin, rows: Rows[OfPopulation]) -> str:
+    """Their names, or their number if they are many."""
+    if len(_members(rows)) > _MOST_NAMES:
+        return who(origin, rows)
+    return listed(subject(origin, key) for key in _members(rows))
+
+
+def not_drawn(origin: Origin, rows: Rows[OfPopulation], drawn: Rows[OfPopulation], why: str) -> str:
+    """A chart's caption, if it leaves out series that the table has."""
+    rest = rows.where(~OfPopulation.population.col.is_in(_members(drawn)))
+    return f"The chart leaves out {named(origin, rest)}, because {why}." if rest else ""
 
 
 def unfitted(what: str, reasons: Sequence[str]) -> list[str]:

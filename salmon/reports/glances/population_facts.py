@@ -67,6 +67,8 @@ def glance(result: Result, origin: Origin) -> Glance:
         Listing(sources, columns),
         chart,
         "Each series of spawner counts, before any rescaling",
+        dash="A dash means that the file names no agency.",
+        spare=[SeriesSource.n.label, "Years"],
     )
 
 

@@ -85,7 +85,7 @@ def glance(result: Result, origin: Origin) -> Glance:
         "Survival under other river conditions, with 95% limits"
         + " (* goes beyond the conditions seen)" * bool(beyond)
     )
-    return Glance(answer, Listing(outcomes, columns), chart, title)
+    return Glance(answer, Listing(outcomes, columns), chart, title, spare=["Model"])
 
 
 def _model(row: Outcome) -> str:

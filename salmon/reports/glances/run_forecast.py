@@ -12,6 +12,7 @@ from salmon.reports.charts import (
 from salmon.reports.glances import Glance
 from salmon.reports.glances.parts import (
     between,
+    share,
 )
 from salmon.wording import capitalised, listed
 
@@ -31,7 +32,7 @@ def glance(result: Result, origin: Origin) -> Glance:
     if misses := scores.known(RunScore.mape):
         answer.append(
             "In past years, forecasts made this way missed the count by "
-            f"{between(misses, fmt.percent)} on average."
+            f"{between(misses, share)} on average."
         )
     else:
         answer.append("There are too few years to test this forecast against past runs.")
@@ -44,7 +45,7 @@ def glance(result: Result, origin: Origin) -> Glance:
             "Adults (95% limits)",
             lambda row: fmt.with_interval(*map(fmt.fish, (row.median, row.lower, row.upper))),
         ),
-        Column("Average past miss", lambda row: fmt.percent(miss[row.run])),
+        Column("Average past miss", lambda row: share(miss[row.run])),
     ]
     chart = Chart([forecast_panel(run, result.rows(PastForecast)) for run in runs], columns=2)
     return Glance(
@@ -52,4 +53,5 @@ def glance(result: Result, origin: Origin) -> Glance:
         Listing(forecasts, columns),
         chart,
         f"Adults at {dam} Dam, as forecast from jacks and as counted",
+        spare=["Jacks the year before", RunForecast.year.label, "Average past miss"],
     )

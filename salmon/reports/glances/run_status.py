@@ -15,7 +15,7 @@ from salmon.pipeline.status.run_status import (
     SarSummary,
     SarYear,
 )
-from salmon.pipeline.status.seasons import dam_name
+from salmon.pipeline.status.seasons import built_after, dam_name
 from salmon.pipeline.tables import Field, Row, Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, field_column
@@ -31,23 +31,23 @@ from salmon.reports.glances.parts import (
     between,
     names,
     panel_each,
+    share,
 )
 from salmon.reports.noted import subject
 
 _YEARS_LISTED = 10
-_SAR = partial(fmt.percent, decimals=1)
+_SAR = partial(share, decimals=1)
 
 
 def glance(result: Result, origin: Origin) -> Glance:
     counts, returns, rates = result.rows(RunYear), result.rows(SarYear), result.rows(HarvestYear)
-    dam = f"{dam_name(origin.esu.dam)} Dam" if origin.esu.dam else "the dam"
     wild = result.rows(RunStatus).first()
     answer = [
-        _run(wild, counts, dam),
+        _run(origin, wild, counts),
         _survival(origin, [*result.rows(SarStatus), *result.rows(SarOfPart)]),
     ]
     answer += [
-        f"Fishing took about {fmt.percent(row.recent_mean)} of the wild run in {_recent(row)}."
+        f"Fishing took about {share(row.recent_mean)} of the wild run in {_recent(row)}."
         for row in result.rows(HarvestStatus)
     ]
     if counts:
@@ -56,13 +56,16 @@ def glance(result: Result, origin: Origin) -> Glance:
             field_column(RunYear.year, fmt.year),
             field_column(RunYear.wild_adults, fmt.number),
             field_column(RunYear.total_adults, fmt.number),
-            Column("Share harvested", lambda row: fmt.percent(taken.get(row.year))),
+            Column("Share harvested", lambda row: share(taken.get(row.year))),
         ]
         return Glance(
             answer,
             Listing(counts[-_YEARS_LISTED:], columns),
             run_chart(origin, counts, wild),
-            f"Adults at {dam}",
+            f"Adults at {_dam(origin, counts[0].year)}",
+            caption=_earlier_dams(origin, counts),
+            legend=[_earlier_dams(origin, counts[-_YEARS_LISTED:])],
+            dash="A dash marks a year for which no such figure is held.",
         )
     if returns:
         latest = returns.where(
@@ -81,7 +84,7 @@ def glance(result: Result, origin: Origin) -> Glance:
     if rates:
         listing = Listing(
             rates[-_YEARS_LISTED:],
-            [field_column(HarvestYear.year, fmt.year), field_column(HarvestYear.rate, fmt.percent)],
+            [field_column(HarvestYear.year, fmt.year), field_column(HarvestYear.rate, share)],
         )
         chart = Chart([_shares(rates, HarvestYear.year, HarvestYear.rate)])
         return Glance(answer, listing, chart, "The share of the wild run that fisheries took")
@@ -106,7 +109,22 @@ def _recent(row: RunStatus | SarSummary | HarvestStatus) -> str:
     return fmt.span(row.recent_first_year, row.recent_last_year)
 
 
-def _run(wild: RunStatus | None, counts: Rows[RunYear], dam: str) -> str:
+def _dam(origin: Origin, since: int) -> str:
+    if built_after(origin.esu.dam, since):
+        return "the uppermost dam of the time"
+    return f"{dam_name(origin.esu.dam)} Dam" if origin.esu.dam else "the dam"
+
+
+def _earlier_dams(origin: Origin, counts: Rows[RunYear]) -> str:
+    if not (origin.esu.dam and (built := built_after(origin.esu.dam, counts[0].year))):
+        return ""
+    return (
+        f"{dam_name(origin.esu.dam)} Dam was completed in {built}, and the counts before that "
+        "are from dams farther downstream."
+    )
+
+
+def _run(origin: Origin, wild: RunStatus | None, counts: Rows[RunYear]) -> str:
     if wild:
         goal = (
             f", which is {fmt.rough_percent(wild.share_of_goal)} of the lowest goal for the run"
@@ -114,13 +132,13 @@ def _run(wild: RunStatus | None, counts: Rows[RunYear], dam: str) -> str:
             else ""
         )
         return (
-            f"Over {_recent(wild)}, about {fmt.fish(wild.recent_mean)} wild adults passed {dam} "
-            f"in a typical year{goal}."
+            f"Over {_recent(wild)}, about {fmt.fish(wild.recent_mean)} wild adults passed "
+            f"{_dam(origin, wild.recent_first_year)} in a typical year{goal}."
         )
     if known := counts.having(RunYear.total_adults):
         return (
-            f"In {known[-1].year}, {fmt.number(known[-1].total_adults)} adults passed {dam}, "
-            "hatchery fish included."
+            f"In {known[-1].year}, {fmt.number(known[-1].total_adults)} adults passed "
+            f"{_dam(origin, known[-1].year)}, hatchery fish included."
         )
     return ""
 

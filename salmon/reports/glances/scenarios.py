@@ -25,6 +25,10 @@ from salmon.reports.glances.parts import (
 from salmon.wording import listed, some_of
 
 _NOUNS = {"population": "population", "index": "index stock", "aggregate": "run", "group": "group"}
+_BY_BROOD = (
+    "The risks are from the fit by brood, wherever there is one. `salmon analyze extinction` "
+    "compares it with the fit by running sums."
+)
 
 
 def glance(result: Result, origin: Origin) -> Glance:
@@ -68,6 +72,8 @@ def glance(result: Result, origin: Origin) -> Glance:
                 lambda row: f"{row.meeting} of {row.populations}",
             ),
         ]
+    legend = [_BY_BROOD] * bool(best.populations)
+    spare = ["Median risk in 100 years"]
     if not summary:
         own = cells.where(GridCell.scenario.col == best.scenario)
         axes = definitions.where(Definition.scenario.col == best.scenario).having(Definition.axis)
@@ -77,6 +83,8 @@ def glance(result: Result, origin: Origin) -> Glance:
             Listing(cells, columns),
             chart,
             f"Change in yearly growth under “{titles[best.scenario]}”",
+            legend=legend,
+            spare=spare,
         )
     marks = [
         Bars(range(len(ranked)), ranked.values(SummedUp.lambda_change)),
@@ -92,6 +100,8 @@ def glance(result: Result, origin: Origin) -> Glance:
         Listing(ranked, columns),
         chart,
         "What each scenario would do for yearly growth" + ", in a borrowed model" * is_borrowed,
+        legend=legend,
+        spare=spare,
     )
 
 

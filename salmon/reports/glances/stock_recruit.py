@@ -22,6 +22,7 @@ from salmon.reports.glances.parts import (
     is_one,
     limits,
     names,
+    not_drawn,
     series_ladder,
     some,
     two_digits,
@@ -32,6 +33,8 @@ from salmon.reports.glances.parts import (
 from salmon.reports.noted import subject
 from salmon.wording import capitalised
 
+_LIMITS = "Brackets hold 95% limits, which do not allow for streaks of good and bad years."
+
 
 def glance(result: Result, origin: Origin) -> Glance:
     every = result.rows(Fit)
@@ -39,7 +42,7 @@ def glance(result: Result, origin: Origin) -> Glance:
     if not fits:
         return Glance(unfitted("spawner-recruit curve", every.known(Fit.reason)))
     curve: Column[Fit] = Column("Curve", curve_name, numeric=False)
-    chart, title = None, ""
+    chart, title, caption = None, "", ""
     detailed = fits.where(
         Fit.population.col.is_in(result.rows(FittedBrood).values(FittedBrood.population))
     )
@@ -51,6 +54,10 @@ def glance(result: Result, origin: Origin) -> Glance:
         chart, title = (
             Chart(panels, columns=2, panel_height=200),
             "Spawner-recruit curves, and the broods that they were fitted to",
+        )
+        caption = (
+            "Any shading gives the 95% limits of the Ricker or Beverton-Holt curve of the same "
+            "color. Single broods can lie outside it."
         )
     if is_one(fits):
         ranked = fits.sorted_by(Fit.aicc)
@@ -65,6 +72,10 @@ def glance(result: Result, origin: Origin) -> Glance:
             Listing(ranked, columns),
             chart,
             title,
+            caption,
+            legend=[_LIMITS],
+            dash="A dash marks a figure that the curve lacks, or that could not be estimated.",
+            spare=[Fit.s_msy.label],
         )
     # Series are compared by one curve, which is Ricker's unless it was left out.
     alike = fits.where(Fit.model.col == "ricker") or fits.where(Fit.model.col == fits[0].model)
@@ -97,6 +108,7 @@ def glance(result: Result, origin: Origin) -> Glance:
             origin, drawn, marks, Axis(f"{capitalised(young)} per spawner (log scale)", log=True)
         )
         title = f"Productivity when spawners are few ({name}), with 95% limits"
+        caption = not_drawn(origin, alike, drawn, "it shows only series that can be compared")
     columns = [
         names(origin),
         years("Broods"),
@@ -110,6 +122,9 @@ def glance(result: Result, origin: Origin) -> Glance:
         Listing(alike, columns),
         chart,
         title,
+        caption,
+        legend=[_LIMITS],
+        spare=["Broods", "Recruits at"],
     )
 
 

@@ -33,22 +33,36 @@ def glance(result: Result, origin: Origin) -> Glance:
             Column("Survival needed", lambda row: f"×{two_digits(row.multiple)}"),
         ]
         return Glance(answer, Listing(needs, of_needs))
+    has_range = any(_range(row) != fmt.MISSING for row in actions)
     most = max(actions.values(Action.upper))
     answer.append(
-        "The most that any action below gives, at the top of its range, is "
+        f"The most that any action below gives{', at the top of its range,' * has_range} is "
         f"{two_digits(most)} times today's survival."
     )
     columns: list[Column[Action]] = [
         Column("Action", lambda row: row.title, numeric=False),
         Column("Model", lambda row: _MODELS[row.model], numeric=False),
         Column("Survival", lambda row: f"×{two_digits(row.multiple)}"),
-        Column("Range", lambda row: between([row.lower, row.upper], two_digits)),
+        Column("Range", _range),
         Column("Beyond the data?", lambda row: yes_or_no(row.extrapolated), numeric=False),
     ]
     title = "The gain in survival that is needed, and what the models give for each action"
     if actions.where(Action.extrapolated.col):
         title += " (* goes beyond the conditions seen)"
-    return Glance(answer, Listing(actions, columns), gap_chart(unmet, actions), title)
+    return Glance(
+        answer,
+        Listing(actions, columns),
+        gap_chart(unmet, actions),
+        title,
+        dash="A dash means that there is no range, or that the action was not checked against "
+        "past river conditions.",
+        spare=["Model", "Beyond the data?"],
+    )
+
+
+def _range(action: Action) -> str:
+    within = between([action.lower, action.upper], two_digits)
+    return fmt.MISSING if within == two_digits(action.multiple) else within
 
 
 def _need(origin: Origin, need: Need) -> str:

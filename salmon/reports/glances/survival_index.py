@@ -73,4 +73,6 @@ def glance(result: Result, origin: Origin) -> Glance:
         late_means_listing(listed_means, labels),
         chart if yearly else None,
         "Each brood's survival against that of the early period",
+        legend=["The limits do not allow for streaks of good and bad years."],
+        spare=[LateMean.mean_index.label, LateMean.populations.label, "Late broods"],
     )

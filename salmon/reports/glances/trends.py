@@ -1,5 +1,6 @@
 """Whether spawners are rising or falling, by NOAA's method."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -16,7 +17,6 @@ from salmon.pipeline.status.trends import (
 from salmon.pipeline.tables import Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing
-from salmon.reports.chapters.status.phrases import trend_with_limits
 from salmon.reports.chapters.status.trends import smoothed_marks
 from salmon.reports.charts import (
     Axis,
@@ -27,7 +27,9 @@ from salmon.reports.glances.parts import (
     foremost,
     limits,
     names,
+    not_drawn,
     panel_each,
+    signed,
     some,
     spawners_of,
     unfitted,
@@ -41,7 +43,11 @@ _WENT = {
     "uncertain": "showed no clear rise or fall",
 }
 _KINDS = ("population", "group", "aggregate", "index")
-_RATE = partial(fmt.yearly_rate, decimals=0)
+_TWO_LIMITS = (
+    "The direction rests on the first limits, which are for the change over these years. The "
+    "limits with streaks are for a lasting trend, and allow for chance streaks of good and bad "
+    "years."
+)
 
 
 def glance(result: Result, origin: Origin) -> Glance:
@@ -54,21 +60,32 @@ def glance(result: Result, origin: Origin) -> Glance:
     )
     chart = panel_each(origin, states, _panel)
     title = "Spawners as counted and as smoothed by NOAA's method"
+    caption = not_drawn(
+        origin, fitted, states, "it shows only one kind of series unless --population names others"
+    )
     columns: list[Column[Any]] = [
-        names(origin),
-        years(),
-        Column(
-            "Trend a year (95% limits)",
-            lambda row: trend_with_limits(row.slope, row.adjusted_lower, row.adjusted_upper),
-        ),
+        Column("Trend a year (95% limits)", _trend),
         Column("Direction", lambda row: row.direction or "too few counts", numeric=False),
+        Column(
+            "Limits with streaks", lambda row: _limits(row.underlying_lower, row.underlying_upper)
+        ),
     ]
+    table = partial(
+        Glance,
+        chart=chart,
+        title=title,
+        caption=caption,
+        legend=[_TWO_LIMITS],
+        dash="A dash marks a series with too few counts in those years.",
+        spare=["Years", "Limits with streaks", "Direction"],
+    )
     tables: dict[str, type[SpanTrend]] = {"natural": CommonWildTrend, "total": CommonTotalTrend}
-    for basis, table in tables.items():
-        latest = result.rows(table).where(SpanTrend.last_year.col == SpanTrend.last_year.col.max())
+    for basis, spans in tables.items():
+        latest = result.rows(spans).where(SpanTrend.last_year.col == SpanTrend.last_year.col.max())
         if known := latest.where(leading).having(SpanTrend.slope):
-            return Glance(
-                _answer(origin, known, spawners_of(basis)), Listing(latest, columns), chart, title
+            return table(
+                _answer(origin, known, spawners_of(basis)),
+                Listing(latest, [names(origin), *columns]),
             )
     own = result.rows(LatestTrend)
     answer = unfitted("trend", own.known(LatestTrend.reason))
@@ -80,28 +97,55 @@ def glance(result: Result, origin: Origin) -> Glance:
     columns.append(
         Column("Origin", lambda row: "natural" if row.basis == "natural" else "any", numeric=False)
     )
-    return Glance(answer, Listing(own, columns), chart, title)
+    return table(answer, Listing(own, [names(origin), years(), *columns]))
+
+
+def _rate(slope: float | None) -> str:
+    return signed(None if slope is None else math.expm1(slope))
+
+
+def _limits(lower: float | None, upper: float | None) -> str:
+    return fmt.interval(*(_rate(limit).removesuffix("%") for limit in (lower, upper)))
+
+
+def _trend(row: Slope) -> str:
+    within = _limits(row.adjusted_lower, row.adjusted_upper)
+    return _rate(row.slope) + f" ({within})" * (within != fmt.MISSING)
 
 
 def _answer(origin: Origin, trends: Rows[SpanTrend], fish: str) -> list[str]:
     first = trends[0]
     opening = f"Over {fmt.span(first.first_year, first.last_year)}, {fish}"
     beyond_chance = (Slope.underlying_lower.col > 0) | (Slope.underlying_upper.col < 0)
-    chance = "than chance runs of good and bad years could produce"
+    lasting = trends.where(beyond_chance)
+    has_changed = bool(trends.where(Slope.direction.col.is_in(["rising", "falling"])))
+    streaks = "chance streaks of good and bad years"
     if len(trends) == 1:
+        verdict = f"which is {'larger' if lasting else 'no larger'} than {streaks} could produce"
+        if has_changed and not lasting:
+            verdict = f"but it may not last, because {streaks} could produce as much"
         return [
             f"{opening} in {who(origin, trends)} {_WENT[first.direction or 'uncertain']}.",
-            f"The trend is {_RATE(first.slope)} a "
-            f"year{limits(first.adjusted_lower, first.adjusted_upper, _RATE)}, "
-            f"which is {'larger' if trends.where(beyond_chance) else 'no larger'} {chance}.",
+            f"The trend is {_rate(first.slope)} a "
+            f"year{limits(first.adjusted_lower, first.adjusted_upper, _rate)}, {verdict}.",
         ]
+    if lasting:
+        verdict = (
+            f"In {some(origin, trends, beyond_chance)}, the trend is larger than {streaks} could "
+            "produce, and so points to a lasting change."
+        )
+    elif has_changed:
+        verdict = (
+            "That says what happened in those years, and not that it will last, because "
+            f"{streaks} could produce changes as large."
+        )
+    else:
+        verdict = f"No trend is larger than {streaks} could produce."
     rose = len(trends.where(Slope.direction.col == "rising"))
     return [
         f"{opening} clearly fell in {some(origin, trends, Slope.direction.col == 'falling')} "
         f"with enough counts, and clearly rose in {rose or 'none'}.",
-        f"In {some(origin, trends, beyond_chance)}, the trend is larger {chance}."
-        if trends.where(beyond_chance)
-        else f"No trend is larger {chance}.",
+        verdict,
     ]
 
 

@@ -1,10 +1,12 @@
 """How the populations stand against their minimums."""
 
 from salmon.pipeline.analysis import Origin, Result
+from salmon.pipeline.status.recent import YEARS_FOR_A_VERDICT
 from salmon.pipeline.status.viability import EsuViability, Viability
 from salmon.pipeline.tables import Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing
+from salmon.reports.chapters.status.phrases import mean_spawners
 from salmon.reports.charts import (
     GOAL,
     Axis,
@@ -16,6 +18,7 @@ from salmon.reports.glances import Glance
 from salmon.reports.glances.parts import (
     between,
     limits,
+    named,
     names,
     quasi_extinction,
     series_ladder,
@@ -43,18 +46,56 @@ def glance(result: Result, origin: Origin) -> Glance:
         ]
     columns: list[Column[Viability]] = [
         names(origin),
-        Column("Spawners (95% limits)", _abundance),
+        Column("Spawners (95% limits)", mean_spawners),
         Column("Minimum", lambda row: fmt.number(row.threshold)),
         Column("Share of minimum", _share),
         Column("Risk in 25 years", lambda row: fmt.risk(row.risk_25)),
     ]
-    return Glance(answer, Listing(rows, columns), *_chart(origin, rows, window))
+    unjudged = _unjudged(origin, rows, window)
+    riskless = rows.where(Viability.risk_25.col.is_null())
+    no_risk = (
+        f"The counts are too few or too old to give a risk for {named(origin, riskless)}."
+        if riskless
+        else ""
+    )
+    chart, title, drawn = _chart(origin, rows, window)
+    caption = ""
+    if len(drawn) < len(rows):
+        left_out = rows.where(~Viability.population.col.is_in(drawn.values(Viability.population)))
+        caption = " ".join(
+            f"The chart leaves out {who}, because {why}."
+            for who, why in _unjudged(origin, left_out, window)
+        )
+    return Glance(
+        answer,
+        Listing(rows, columns),
+        chart,
+        title,
+        caption,
+        legend=[
+            *(f"No share is given for {who}, because {why}." for who, why in unjudged),
+            no_risk,
+        ],
+        dash="",
+        spare=["Minimum", "Spawners (95% limits)"],
+    )
 
 
-def _abundance(row: Viability) -> str:
-    if row.basis == "total" and row.total_abundance is not None:
-        return f"{fmt.fish(row.total_abundance)}, any origin"
-    return fmt.with_limits(row, Viability.abundance, fmt.fish)
+def _unjudged(origin: Origin, rows: Rows[Viability], window: str) -> list[tuple[str, str]]:
+    """The populations that have no verdict, with each reason."""
+    reasons = {
+        "the origin of the spawners is too seldom known": Viability.basis.col == "total",
+        "no minimum is held": Viability.threshold.col.is_null(),
+        f"a verdict takes counts in {fmt.spelled(YEARS_FOR_A_VERDICT)} of the years {window}": (
+            Viability.meets_threshold.col.is_null()
+        ),
+    }
+    found, rest = [], rows.where(Viability.meets_threshold.col.is_null())
+    for why, applies in reasons.items():
+        if own := rest.where(applies):
+            found.append((named(origin, own), why))
+        rest = rest.where(~applies)
+    return found
 
 
 def _share(row: Viability) -> str:
@@ -111,9 +152,11 @@ def _verdict(rows: Rows[Viability], window: str) -> str:
 def _total(whole: EsuViability) -> str:
     if not whole.with_threshold:
         return ""
+    unjudged = whole.with_threshold - whole.with_verdict
+    also = f", including {fmt.spelled(unjudged)} with too few counts to be judged" * (unjudged > 0)
     return (
         f"In a typical year, about {fmt.fish(whole.abundance)} natural-origin fish spawned in "
-        f"{counted(whole.with_threshold, 'population')}, where the minimums add up to "
+        f"{counted(whole.with_threshold, 'population')}{also}, where the minimums add up to "
         f"{fmt.number(whole.threshold)}."
     )
 
@@ -130,7 +173,10 @@ def _risks(origin: Origin, rows: Rows[Viability], whole: EsuViability) -> str:
     )
 
 
-def _chart(origin: Origin, rows: Rows[Viability], window: str) -> tuple[Chart | None, str]:
+def _chart(
+    origin: Origin, rows: Rows[Viability], window: str
+) -> tuple[Chart | None, str, Rows[Viability]]:
+    """With its title, and the rows that it draws."""
     figures = [
         field.col
         for field in (Viability.abundance, Viability.abundance_lower, Viability.abundance_upper)
@@ -144,10 +190,15 @@ def _chart(origin: Origin, rows: Rows[Viability], window: str) -> tuple[Chart | 
         return (
             chart,
             f"Natural-origin spawners in {window} as a share of the minimum, with 95% limits",
+            judged,
         )
     if known := rows.having(Viability.abundance).sorted_by(Viability.abundance, descending=True):
         chart = series_ladder(
             origin, known, [whiskers(known, *figures)], Axis("Spawners", zero=True)
         )
-        return chart, f"Natural-origin spawners in a typical year of {window}, with 95% limits"
-    return None, ""
+        return (
+            chart,
+            f"Natural-origin spawners in a typical year of {window}, with 95% limits",
+            known,
+        )
+    return None, "", known

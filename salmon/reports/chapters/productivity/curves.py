@@ -15,7 +15,6 @@ from salmon.reports.chapter import Section
 from salmon.reports.chapters.productivity.series import (
     Tally,
     besides,
-    broods_of,
     curve_fits,
     filled,
     fitted_rows,
@@ -120,7 +119,7 @@ def _stage(recruits: str) -> str:
 
 
 def _title(study: Naming, fit: Fit) -> str:
-    return f"{label_of(study, fit.population)}: {_stage(fit.recruits)}, {broods_of(fit)}"
+    return f"{label_of(study, fit.population)}: {_stage(fit.recruits)}, {fmt.span_of(fit)}"
 
 
 def curves_panel(study: Naming, result: Result) -> Panel:

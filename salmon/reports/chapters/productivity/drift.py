@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import multimode
 
 from salmon.pipeline import Result, Study
+from salmon.pipeline.columns import of_population
 from salmon.pipeline.productivity.stock_recruit import DriftFit, DriftLevel
 from salmon.pipeline.tables import Rows
 from salmon.reports.blocks import Listing
@@ -17,7 +18,6 @@ from salmon.reports.chapters.productivity.series import (
     featured,
     fitted_rows,
     label_of,
-    of_population,
     smolt_curve_fits,
     tally,
 )

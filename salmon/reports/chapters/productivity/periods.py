@@ -5,6 +5,7 @@ from functools import partial
 
 from salmon.pipeline import Result, Study
 from salmon.pipeline.analysis import Naming
+from salmon.pipeline.columns import of_population
 from salmon.pipeline.productivity.cutoffs import CutoffFit, CutoffMeans
 from salmon.pipeline.productivity.periods import BroodIndex, PeriodTest, ToPresent
 from salmon.pipeline.tables import Rows
@@ -17,11 +18,9 @@ from salmon.reports.chapters.productivity.series import (
     CHANGE,
     Tally,
     besides,
-    broods_of,
     filled,
     forest,
     label_of,
-    of_population,
     period_tests,
     profiled,
     tally,
@@ -132,7 +131,7 @@ def _cutoffs(result: Result, main: PeriodTest) -> Listing:
     return Listing(
         Rows(_CutoffSide, joined),
         [
-            Column("Broods", broods_of, numeric=False),
+            Column("Broods", fmt.span_of, numeric=False),
             field_column(CutoffMeans.mean_spawners, fmt.fish),
             field_column(CutoffMeans.mean_sar, partial(fmt.percent, decimals=1)),
             *map(profiled, (CutoffFit.productivity, CutoffFit.s_max, CutoffFit.s_msy)),
@@ -147,7 +146,7 @@ def _to_present(comparisons: Rows[ToPresent]) -> Listing:
     return Listing(
         comparisons,
         [
-            Column("Late broods", broods_of, numeric=False),
+            Column("Late broods", fmt.span_of, numeric=False),
             Column("Spawners", spawners, numeric=False),
             Column("Crowding", lambda row: "differs" if row.reason else "alike", numeric=False),
             CHANGE,

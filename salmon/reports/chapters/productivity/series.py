@@ -13,9 +13,8 @@ import polars as pl
 from salmon.errors import MissingDataError
 from salmon.pipeline import Result, Study
 from salmon.pipeline.analysis import Naming
-from salmon.pipeline.columns import OfPopulation
-from salmon.pipeline.productivity.cutoffs import CutoffFit
-from salmon.pipeline.productivity.periods import PeriodEffect, PeriodTest, ToPresent
+from salmon.pipeline.columns import OfPopulation, of_population
+from salmon.pipeline.productivity.periods import PeriodEffect, PeriodTest
 from salmon.pipeline.productivity.stock_recruit import Fit
 from salmon.pipeline.reconstruction.broods import Brood
 from salmon.pipeline.tables import Field, Row, Rows
@@ -60,10 +59,6 @@ def tally(study: Study, rows: Rows[OfPopulation], test: pl.Expr) -> Tally | None
 def populations_in(study: Naming, rows: Rows[R]) -> Rows[R]:
     names = [name for name, series in study.populations.items() if series.kind == "population"]
     return rows.where(OfPopulation.population.col.is_in(names))
-
-
-def of_population(rows: Rows[R], population: str) -> Rows[R]:
-    return rows.where(OfPopulation.population.col == population)
 
 
 def besides(study: Naming, rows: Rows[R], main: str = "") -> Rows[R]:
@@ -135,10 +130,6 @@ def filled(cell: T | None) -> T:
 
 def label_of(study: Naming, population: str) -> str:
     return capitalised(subject(study, population))
-
-
-def broods_of(row: Fit | CutoffFit | ToPresent) -> str:
-    return fmt.span(row.first_year, row.last_year)
 
 
 def profiled(field: Field[float | None]) -> Column[Row]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from salmon.pipeline import Study, columns
+from salmon.pipeline.columns import of_population
 from salmon.pipeline.productivity.periods import (
     Changed,
     Crowding,
@@ -21,7 +22,7 @@ from salmon.pipeline.tables import Field, Rows, column
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, field_column
 from salmon.reports.chapter import Section
-from salmon.reports.chapters.productivity.series import CHANGE, filled, of_population, period_tests
+from salmon.reports.chapters.productivity.series import CHANGE, filled, period_tests
 from salmon.reports.charts import Axis, Bars, Chart, Line, Mark, Panel, Points, Rule
 from salmon.reports.noted import Noted
 

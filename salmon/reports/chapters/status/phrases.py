@@ -1,12 +1,16 @@
 """The names of series and populations, and changes with their limits, as tables print them."""
 
 import re
+from typing import TYPE_CHECKING
 
 from salmon.pipeline.columns import FROM_TOTALS
 from salmon.registry.dams import find_dam
 from salmon.registry.packaged import is_citation, short_citation
 from salmon.reports import formats as fmt
 from salmon.warehouse.jacks import WITH_JACKS
+
+if TYPE_CHECKING:
+    from salmon.pipeline.status.viability import Viability
 
 _AGENCIES = {
     "idfg": "Idaho Department of Fish and Game",
@@ -126,6 +130,14 @@ def _qualifier(rest: str) -> str:
 
 def _place(slug: str) -> str:
     return slug.replace("-", " ").title().replace("Rkm ", "km ")
+
+
+def mean_spawners(row: "Viability") -> str:
+    if row.basis == "total" and row.total_abundance is not None:
+        return f"{fmt.fish(row.total_abundance)}, any origin"
+    return fmt.with_interval(
+        *map(fmt.fish, (row.abundance, row.abundance_lower, row.abundance_upper))
+    )
 
 
 def signed_percent(change: float | None) -> str:

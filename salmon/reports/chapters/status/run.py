@@ -18,7 +18,7 @@ from salmon.pipeline.status.run_status import (
     SarSummary,
     SarYear,
 )
-from salmon.pipeline.status.seasons import dam_name, run_name
+from salmon.pipeline.status.seasons import built_after, dam_name, run_name
 from salmon.pipeline.tables import Row, Rows
 from salmon.registry.dams import find_dam
 from salmon.reports import formats as fmt
@@ -153,9 +153,10 @@ def _run_and_survival(study: Study) -> RunAndSurvival:
 def _run(study: Study, counts: Rows[RunYear], wild: RunStatus | None) -> Run:
     measure = RunYear.wild_adults if wild else RunYear.total_adults
     known = counts.having(measure)
+    is_elsewhere = wild and built_after(study.esu.dam, wild.recent_first_year)
     return Run(
         chart=run_chart(study, counts, wild),
-        dam=dam_name(study.esu.dam) if study.esu.dam else "",
+        dam=dam_name(study.esu.dam) if study.esu.dam and not is_elsewhere else "",
         first=known[0],
         last=known[-1],
         peak=known.sorted_by(measure)[-1],

@@ -111,10 +111,6 @@ def grouped(rows: Rows[P], field: Field[Any]) -> Rows[P]:
     return rows.sorted_by(field.col.is_first_distinct().cum_sum().min().over(field))
 
 
-def span_of(row: OverYears) -> str:
-    return fmt.span(row.first_year, row.last_year)
-
-
 def last_span(rows: Rows[S]) -> Rows[S]:
     return rows.where(OverYears.last_year.col == OverYears.last_year.col.max())
 
@@ -126,7 +122,7 @@ class SpansAcross(Generic[S]):
     """
 
     def __init__(self, view: Shown, rows: Rows[S], exported: Sequence[Field[Any]]) -> None:
-        self._rows = {(row.population, span_of(row)): row for row in rows}
+        self._rows = {(row.population, fmt.span_of(row)): row for row in rows}
         self.spans = list(dict.fromkeys(span for _, span in self._rows))
         cells = {f"{field} {span}": (field, span) for span in self.spans for field in exported}
         series = view.series.where(is_among(rows))

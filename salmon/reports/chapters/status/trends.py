@@ -38,7 +38,6 @@ from salmon.reports.chapters.status.series import (
     series_listing,
     shown,
     small_multiples,
-    span_of,
 )
 from salmon.reports.charts import MUTED, Axis, Band, Chart, Line, Mark, Panel, Points, Rule
 from salmon.reports.charts.marks import PALE
@@ -417,7 +416,7 @@ def _side_by_side(study: Study, view: Shown) -> Chart | None:
 
 def _short_span(row: OverYears) -> str:
     first, last = row.first_year, row.last_year
-    return f"{first}–{last % 100:02}" if first // 100 == last // 100 else span_of(row)
+    return f"{first}–{last % 100:02}" if first // 100 == last // 100 else fmt.span_of(row)
 
 
 CHAPTER = Chapter(

@@ -21,7 +21,11 @@ from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing
 from salmon.reports.chapter import Chapter, Section
 from salmon.reports.chapters.status import combined, hindcast
-from salmon.reports.chapters.status.phrases import change_with_limits, trend_with_limits
+from salmon.reports.chapters.status.phrases import (
+    change_with_limits,
+    mean_spawners,
+    trend_with_limits,
+)
 from salmon.reports.chapters.status.series import (
     ShownSeries,
     SpansAcross,
@@ -71,7 +75,7 @@ def _by_population(study: Study) -> ByPopulation:
                     name_column(study),
                     Column("Last count", lambda row: fmt.year(row.last_year)),
                     _years_counted(study, whole),
-                    Column("Spawners (95% limits)", _abundance),
+                    Column("Spawners (95% limits)", mean_spawners),
                     Column("Minimum", lambda row: fmt.number(row.threshold)),
                     Column("Trend a year (95% limits)", _trend),
                     Column("Recruits per spawner", lambda row: fmt.number(row.productivity, 1)),
@@ -98,12 +102,6 @@ def _years_counted(study: Study, whole: EsuViability) -> Column[Viability]:
         "Counted + rescaled",
         lambda row: f"{row.years_counted - others[row.population]} + {others[row.population]}",
     )
-
-
-def _abundance(row: Viability) -> str:
-    if row.basis == "total" and row.total_abundance is not None:
-        return f"{fmt.fish(row.total_abundance)}, any origin"
-    return fmt.with_limits(row, Viability.abundance, fmt.fish)
 
 
 def _trend(row: Viability | Rollup) -> str:
