@@ -91,7 +91,7 @@ def glance(result: Result, origin: Origin) -> Glance:
         Listing(summary, columns),
         chart,
         "Recruits to the spawning grounds for each spawner",
-        not_drawn(origin, summary, judged, "it shows only populations with enough broods"),
+        not_drawn(origin, summary, judged, "it shows only single populations with enough broods"),
         dash=_NO_RECRUITS,
         spare=_SPARE,
     )

@@ -84,7 +84,7 @@ def glance(result: Result, origin: Origin) -> Glance:
         answer,
         chart=chart,
         title="Spawners that would give the largest surplus, with 95% limits",
-        caption=not_drawn(origin, averages, drawn, "it shows only populations that have a goal"),
+        caption=not_drawn(origin, averages, drawn, "it shows only single populations with a goal"),
     )
 
 
