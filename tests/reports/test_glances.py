@@ -242,7 +242,9 @@ def test_extinction_names_its_method_and_gives_the_other(study):
     one = Study(study.warehouse, ESU, populations=["aggregate"]).run("extinction", draws=200)
     risks = pl.when(pl.col("method") == "brood").then(0.8).otherwise(0.3)
     result = with_cells(one, "risk", "aggregate", p100=risks)
-    assert re.search(r"is 80% .*by brood, against 30% by running sums", answer(result))
+    assert re.search(
+        r"is 80% .*by brood, against 30% \(95% limits .*\) by running sums", answer(result)
+    )
     assert "shows the fit by brood" in glance_at(result).legend[0]
 
 

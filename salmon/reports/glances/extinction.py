@@ -52,7 +52,11 @@ def glance(result: Result, origin: Origin) -> Glance:
     others = every.where(~Risk.leading.col).having(Risk.p100)
     by = _METHODS[worst.method]
     for other in of_population(others, worst.population):
-        by += f", against {fmt.risk(other.p100)} {_METHODS[other.method]}"
+        if fmt.risk(other.p100) == fmt.risk(worst.p100):
+            by += f", and the same {_METHODS[other.method]}"
+        else:
+            reach = limits(other.p100_lower, other.p100_upper, fmt.risk)
+            by += f", against {fmt.risk(other.p100)}{reach} {_METHODS[other.method]}"
     if len(lead) == 1:
         answer = [
             (
@@ -129,9 +133,11 @@ def _methods(origin: Origin, fitted: Rows[Risk], lead: Rows[Risk], others: Rows[
         "A * marks a series that has only the fit by running sums." * (len(methods) > 1),
     ]
     if rivals := others.where(Risk.population.col.is_in(lead.values(Risk.population))):
+        reach = [*rivals.known(Risk.p100_lower), *rivals.known(Risk.p100_upper)]
+        within = f", with 95% limits that span {between(reach, fmt.risk)}" if reach else ""
         legend.append(
             "The other method, by running sums of the yearly counts, gives a 100-year risk of "
-            f"{between(rivals.known(Risk.p100), fmt.risk)} for {who(origin, rivals)}. "
+            f"{between(rivals.known(Risk.p100), fmt.risk)} for {who(origin, rivals)}{within}. "
             "Add --columns population,method,p100 to see both."
         )
     return legend

@@ -153,11 +153,11 @@ def _total(whole: EsuViability) -> str:
     if not whole.with_threshold:
         return ""
     unjudged = whole.with_threshold - whole.with_verdict
-    also = f", including {fmt.spelled(unjudged)} with too few counts to be judged" * (unjudged > 0)
+    also = f" That includes {fmt.spelled(unjudged)} with too few counts to be judged."
     return (
         f"In a typical year, about {fmt.fish(whole.abundance)} natural-origin fish spawned in "
-        f"{counted(whole.with_threshold, 'population')}{also}, where the minimums add up to "
-        f"{fmt.number(whole.threshold)}."
+        f"{counted(whole.with_threshold, 'population')}, where the minimums add up to "
+        f"{fmt.number(whole.threshold)}.{also * (unjudged > 0)}"
     )
 
 
