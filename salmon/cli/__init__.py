@@ -57,8 +57,9 @@ def build_app() -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit."""
-    # The matrices here are small, and threads slow them down.
+    # The matrices and tables here are small, and waking threads for them costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("POLARS_MAX_THREADS", "1")
     # Reading and analysing make many objects and few cycles; collecting often only costs time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

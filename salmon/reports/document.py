@@ -15,7 +15,7 @@ from salmon.reports.back_matter import glossary
 from salmon.reports.blocks import Block, Figure, Paragraph, Table
 from salmon.reports.chapter import Chapter, Part, Section, all_chapters
 from salmon.reports.chapters.status.sheet import OPENING, sheet_chapter, sheet_of
-from salmon.reports.chapters.status.summary import Summary, summarise, summary_of
+from salmon.reports.chapters.status.summary import USUAL_TEMPLATE, Summary, summarise, summary_of
 from salmon.reports.sections import Beside, Writer, Written
 from salmon.reports.settings import ReportSettings, report_settings
 
@@ -103,6 +103,7 @@ def build_report(
         for section in (one for one in chapter.sections if not one.is_tested):
             with suppress(MissingDataError):
                 builder.written(section)
+    builder.writer.compile(USUAL_TEMPLATE)
     await_tests()
     summary = summarise(study)
     builder.writer.cited |= summary.cited

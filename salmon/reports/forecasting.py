@@ -8,7 +8,7 @@ from typing import Any
 from salmon.config import Config
 from salmon.errors import MissingDataError
 from salmon.pipeline import Study
-from salmon.pipeline.status.risk import fit_and_outlook
+from salmon.pipeline.status.hindcast import fit_then_skill
 from salmon.warehouse import open_warehouse
 
 
@@ -21,16 +21,17 @@ def fit_then_test(
     seed: int,
     hindcast: bool,
 ) -> Iterator[Any]:
-    """First the last load and the model's fit, to `learn`, and then the findings, to `adopt`.
+    """First the last load and the model's fit, and then its skill and any hindcast.
 
     The forecast's test and the hindcast rest on the same refits, so one process runs both.
     """
     with open_warehouse(db, config=config, as_of=as_of) as warehouse:
         warehouse.use_one_thread()
         study = Study(warehouse, esu, through=through, seed=seed)
-        yield study.load_id, fit_and_outlook(study)
-        with suppress(MissingDataError):
-            study.run("forecast")
-            if hindcast:
+        fit_and_skill = fit_then_skill(study)
+        yield study.load_id, next(fit_and_skill)
+        skill = next(fit_and_skill)
+        if hindcast:
+            with suppress(MissingDataError):
                 study.run("hindcast")
-    yield study.findings
+    yield skill, study.findings

@@ -167,7 +167,9 @@ def _build(
 
     def await_tests() -> None:
         progress("Testing the forecast")
-        study.adopt(second.result())
+        skill, findings = second.result()
+        study.learn(skill)
+        study.adopt(findings)
 
     return build_report(study, brief=job.brief, await_tests=await_tests)
 

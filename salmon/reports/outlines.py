@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from salmon.errors import ConfigError
-from salmon.ingest.tabular.decoding import decode
 from salmon.names import slug
 from salmon.registry import Population, Registry
 from salmon.reports.charts import geometry
@@ -53,6 +52,9 @@ def read_outlines(path: Path, registry: Registry) -> dict[tuple[str, str], Outli
 
 
 def _content(path: Path) -> Any:
+    # It brings in every reader, which a report without outlines is spared.
+    from salmon.ingest.tabular.decoding import decode
+
     try:
         text = decode(path.read_bytes())
     except OSError as error:

@@ -106,6 +106,11 @@ class Writer:
             text = self._environment.get_template(f"{template}.jinja").render(variables)
         return self._draft.finish(text)
 
+    def compile(self, template: str) -> None:
+        """Get the template ready while its figures are awaited."""
+        with explaining_mistakes(self._own):
+            self._environment.get_template(f"{template}.jinja")
+
     def question(self, template: str) -> str:
         """The title of a section that has no figures to be written from."""
         assert self._environment.loader

@@ -44,8 +44,6 @@ def ingest(
     config: ConfigFile = None,
 ) -> None:
     """Load files into the warehouse, creating it if need be, and show what is new."""
-    # Most files are small, and waking threads for them costs more than it saves.
-    os.environ.setdefault("POLARS_MAX_THREADS", "1")
     paths = paths or [folder for folder in [Path("data")] if folder.is_dir()]
     number = count(1)
     idle: list[str] = []

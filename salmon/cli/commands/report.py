@@ -1,6 +1,5 @@
 """`salmon report`."""
 
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext
 from functools import partial
@@ -70,8 +69,6 @@ def report(
     from salmon.own_files import has_extension
     from salmon.second_process import SecondProcess
 
-    # Both cores are busy already, and the tables are too small to gain from more threads.
-    os.environ.setdefault("POLARS_MAX_THREADS", "1")
     # The second process comes first, to do its importing while this one does.
     needed = "salmon.reports.pdf" if population else _FORECASTING
     with tidying_up_if_stopped(), nullcontext() if every_esu else SecondProcess(needed) as second:

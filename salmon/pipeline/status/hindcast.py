@@ -1,8 +1,9 @@
 """`salmon analyze hindcast`: how well a model would have forecast the years since."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,7 @@ from salmon.pipeline.analysis import Analysis, Note, Result
 from salmon.pipeline.columns import OfPopulation, lower_limit, upper_limit
 from salmon.pipeline.options import require_between
 from salmon.pipeline.reconstruction.broods import SPAWNER_REMEDY
+from salmon.pipeline.status.combined_spawners import combine
 from salmon.pipeline.status.counts import JOINT_FIT_KEPT, Counts, held, population_counts
 from salmon.pipeline.status.observed import Spawners, all_series
 from salmon.pipeline.status.risk import (
@@ -292,6 +294,20 @@ def run(
 
 def past_skill(study: Study, model: Model, spawners: Spawners) -> Rows[Skill]:
     """The hindcast's errors for the whole ESU. The level model's need no simulation."""
+    return study.remember(("skill", model, spawners), lambda: _skill(study, model, spawners))
+
+
+def fit_then_skill(study: Study) -> Iterator[dict[Hashable, Any]]:
+    """The default fit and then its skill, each for a study in another process to `learn`."""
+    with suppress(MissingDataError):
+        combine(study)
+    yield study.remembered([("combined", "natural")])
+    with suppress(MissingDataError):
+        past_skill(study, "level", "natural")
+    yield study.remembered([("skill", "level", "natural")])
+
+
+def _skill(study: Study, model: Model, spawners: Spawners) -> Rows[Skill]:
     errors = []
     if model == "walk":
         for cases, futures in _walk_futures(study, 1, spawners, criteria.QUASI_EXTINCTION, _DRAWS):

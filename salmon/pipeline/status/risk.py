@@ -1,21 +1,19 @@
 """The simulated futures behind `forecast` and the risk figures of `viability`."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from salmon.analyses.arrays import Flags, Floats, Integers
-from salmon.analyses.status.criteria import QUASI_EXTINCTION, years_to_quasi_extinction
+from salmon.analyses.status.criteria import years_to_quasi_extinction
 from salmon.analyses.status.level import Levels
 from salmon.analyses.status.metrics import log_with_zeros
 from salmon.analyses.status.projection import Futures, draw_futures
 from salmon.analyses.status.walks import FEWEST_COUNTS, Walks
-from salmon.errors import MissingDataError
 from salmon.pipeline.analysis import Note
 from salmon.pipeline.options import require_between
 from salmon.pipeline.status.combined_spawners import combine
@@ -75,14 +73,6 @@ def outlook(
     return study.remember(
         ("outlook", model, spawners, limit, draws), lambda: simulate(study, spawners, limit, draws)
     )
-
-
-def fit_and_outlook(study: Study) -> dict[Hashable, Any]:
-    """The default fit and its futures, for a study in another process to `learn`."""
-    options: tuple[Model, Spawners, int, int] = ("level", "natural", QUASI_EXTINCTION, DRAWS)
-    with suppress(MissingDataError):
-        outlook(study, *options)
-    return study.remembered([("combined", "natural"), ("outlook", *options)])
 
 
 def why_no_risk(model: Model) -> str:

@@ -188,17 +188,13 @@ def _share_bar(row: Viability) -> Cell:
 
 
 def _history(values: Rows[CombinedSpawners]) -> Cell:
-    modeled = CombinedSpawners.basis.col == "modelled"
-    marks: list[Mark] = [
-        Bars(
-            rows.values(CombinedSpawners.year),
-            rows.values(CombinedSpawners.natural_spawners),
-            style=style,
-            overlaid=True,
-        )
-        for rows, style in ((values.where(~modeled), 0), (values.where(modeled), PALE))
-    ]
-    peak, last = values.sorted_by(CombinedSpawners.natural_spawners)[-1], values[-1]
+    years = list(values)
+    marks: list[Mark] = []
+    for is_modeled, style in ((False, 0), (True, PALE)):
+        alike = [row for row in years if (row.basis == "modelled") == is_modeled]
+        spawners = [row.natural_spawners for row in alike]
+        marks.append(Bars([row.year for row in alike], spawners, style=style, overlaid=True))
+    peak, last = max(reversed(years), key=lambda row: row.natural_spawners), years[-1]
     panel = Panel(marks, Axis(years=True), Axis(limits=(0, max(peak.natural_spawners, 1))))
     alt = (
         f"Highest: {fmt.fish(peak.natural_spawners)} in {peak.year}. "

@@ -62,6 +62,7 @@ __all__ = ["Summary", "summarise"]
 
 _OUT_OF_DATE = "Through which year?"
 _CHART_HEIGHT = 150
+USUAL_TEMPLATE = "status/answer"
 # The band of the outlook is cut at this multiple of all else in the chart, which it would flatten.
 _TALLEST_BAND = 2.5
 _SPAWNING_YEARS = Axis(years=True, name="Spawning year")
@@ -126,7 +127,7 @@ def _page_one(study: Study) -> tuple[str, object]:
     except MissingDataError:
         return "status/answer_without_counts", WithoutCounts(study.through, run_ends)
     try:
-        return "status/answer", _answer(study, standing(study), run_ends)
+        return USUAL_TEMPLATE, _answer(study, standing(study), run_ends)
     except MissingDataError:
         return "status/answer_of_one_series", _of_one_series(study, abundance, run_ends)
 
