@@ -24,7 +24,7 @@ class Section:
     `build` returns a dataclass of the figures, listings and charts that the template may use, or
     None if the section does not apply to this ESU. If it raises MissingDataError, a section of the
     annex is listed among the questions that cannot be answered. `is_tested` says that it needs the
-    analyses `forecast` or `hindcast`, which a second process may still be running.
+    analyses `forecast` or `hindcast`, whose refits a second process may still be making.
     """
 
     template: str

@@ -120,3 +120,11 @@ def test_a_view_that_the_user_changes_is_read_as_it_now_is(db):
             shown = Study(warehouse, "snake-spsu", through=1990).view("mine")
             assert shown.columns == columns.split(", ") and shown["year"].max() == 1990
         assert set(shown["esu"]) == {"snake-spsu"}
+
+
+def test_a_users_view_may_hold_lists(db):
+    with open_warehouse(db, write=True) as warehouse:
+        query = "SELECT list(year ORDER BY year) AS years, population FROM spawners GROUP BY ALL"
+        warehouse.connection.execute(f"CREATE VIEW mine AS {query}")
+        held = warehouse.frame("FROM mine ORDER BY ALL")
+        assert held.height > 1 and Study(warehouse, "snake-spsu").view("mine").equals(held)

@@ -43,7 +43,7 @@ def _column(origin: Origin, rows: Rows[Row], field: Field[Any]) -> Column[Row]:
         value = vars(row)[field]
         if value is None:
             return fmt.MISSING
-        # As in the report, a mean that is mostly modeled is not set against its minimum.
+        # As in the short table, a mean that is mostly modeled is not set against its minimum.
         if field == "share_of_threshold" and vars(row).get("meets_threshold", True) is None:
             return "too few counts"
         return form(value)
