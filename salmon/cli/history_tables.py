@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from salmon.cli.notice_kinds import DECISIONS, OTHER, SKIPPED, kind_of
+from salmon.cli.notice_kinds import DECISIONS, kind_of, urgency
 from salmon.cli.output import say, say_wrapped
 from salmon.cli.views import REST, Record, Shown, print_view, span
 from salmon.wording import capitalised, counted
@@ -79,9 +79,7 @@ def print_notices(load: Record, notices: Sequence[Record]) -> None:
         f"{counted(skipped, 'row')} skipped. {load['citation'] or ''}"
     )
     kinds = [kind_of(notice["kind"], notice["message"]) for notice in notices]
-    for kind in sorted(
-        dict.fromkeys(kinds), key=lambda k: (k not in DECISIONS, k == SKIPPED, k == OTHER)
-    ):
+    for kind in sorted(dict.fromkeys(kinds), key=urgency):
         alike = [notice for notice, own in zip(notices, kinds, strict=True) if own == kind]
         say()
         say(f"{capitalised(kind)} ({len(alike):,}):")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 
 from salmon.cli.change_tables import print_news
-from salmon.cli.notice_kinds import AGES, DECISIONS, JUMPS, NAMES, OTHER, SERIES, SKIPPED, kind_of
+from salmon.cli.notice_kinds import AGES, DECISIONS, JUMPS, NAMES, SERIES, SKIPPED, kind_of, urgency
 from salmon.cli.output import say, say_wrapped, tell
 from salmon.cli.views import Shown, in_words, print_view
 from salmon.errors import describe_place
@@ -167,7 +167,7 @@ def _print_counts(noted: dict[str, Noted], dry_run: bool) -> None:
             "kind": "Rows skipped" if kind == SKIPPED else capitalised(kind),
             "loads": year_ranges(outcome.load_id or 0 for outcome, _ in noted[kind]),
         }
-        for kind in sorted(noted, key=lambda k: (k == SKIPPED, k == OTHER, -len(noted[k])))
+        for kind in sorted(noted, key=lambda k: (urgency(k), -len(noted[k])))
     ]
     how = "--verbose lists them" if dry_run else "`salmon loads LOAD` lists those of a load"
     say()

@@ -31,3 +31,8 @@ def kind_of(kind: str, message: str) -> str:
     """`kind` is the notice's own: warning or skipped."""
     found = next((name for name, words in _KINDS.items() if re.search(words, message)), OTHER)
     return SKIPPED if kind == "skipped" and found not in DECISIONS else found
+
+
+def urgency(kind: str) -> tuple[bool, bool, bool]:
+    """Sorts the decisions first, and the other warnings and the skipped rows last."""
+    return kind not in DECISIONS, kind == SKIPPED, kind == OTHER

@@ -117,8 +117,13 @@ def store(
                 watched = WATCHED if replaces else set(WATCHED) & set(load.frames)
                 found = _review_values(warehouse, watched, moved, load_id, document)
             return replace(outcome, notices=[*load.notices, *of_series, *outcome.notices, *found])
-    except (duckdb.ConstraintException, duckdb.ConversionException) as error:
+    except _rejections() as error:
         raise _rejected_value(warehouse, load, document, error) from error
+
+
+def _rejections() -> tuple[type[Exception], ...]:
+    """As a constant, this would import DuckDB into a process that only reads files."""
+    return duckdb.ConstraintException, duckdb.ConversionException
 
 
 def retract(warehouse: Warehouse, load_id: int, place: int | None = None) -> int:
@@ -256,7 +261,7 @@ def _rejected_value(
         warehouse.connection.execute("BEGIN")
         try:
             append_load(warehouse, replace(load, frames={name: rows}, notices=(), withdrawn=None))
-        except (duckdb.ConstraintException, duckdb.ConversionException) as found:
+        except _rejections() as found:
             return found
         finally:
             with suppress(duckdb.Error):

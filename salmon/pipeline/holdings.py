@@ -6,6 +6,7 @@ import polars as pl
 
 from salmon.registry import Esu
 from salmon.warehouse import Warehouse
+from salmon.warehouse.view_reading import view_columns
 
 
 @dataclass(frozen=True)
@@ -176,7 +177,7 @@ def later_run_counts(warehouse: Warehouse, esu: Esu) -> list[tuple[str, int]]:
 
 
 def _spans(warehouse: Warehouse, kind: Kind) -> dict[str, tuple[int | None, int, int]]:
-    columns = warehouse.connection.sql(f"FROM {kind.view}").columns
+    columns = view_columns(warehouse, kind.view)
     owner = "esu" if "esu" in columns else "dam || ' ' || species" if "dam" in columns else "''"
     year = "year" if "year" in columns else "smolt_year"
     populations = "count(DISTINCT population)" if "population" in columns else "NULL"

@@ -25,17 +25,18 @@ def status(
     from salmon.pipeline.holdings import held_data, lacking_data
     from salmon.warehouse.storage import opens_in_older_duckdb
 
+    is_summary = columns is None and not wide and format == "table"
     with opened(db, config, as_of) as warehouse:
         registry = warehouse.registry()
         esus = [registry.esu(esu)] if esu else list(registry.esus.values())
         held = held_data(warehouse, esus)
-        newest = list(newest_counts(warehouse, esus[0])) if esu else []
+        newest = list(newest_counts(warehouse, esus[0])) if esu and is_summary else []
         needs_upgrade = not opens_in_older_duckdb(warehouse)
         again = files_to_give_again(warehouse, esus[0].id if esu else None)
     lacking = lacking_data(held, esus)
     if columns is not None:
         print_as_asked(held.columns, held.rows(), format, wide, columns)
-    elif wide or format != "table":
+    elif not is_summary:
         print_frames({"held": held, "lacking": lacking, "give_again": again}, format, wide=True)
     elif esu:
         print_esu(esus[0], held, lacking, again, newest)

@@ -59,13 +59,11 @@ def glance(result: Result, origin: Origin) -> Glance:
         else ""
     )
     chart, title, drawn = _chart(origin, rows, window)
-    caption = ""
-    if len(drawn) < len(rows):
-        left_out = rows.where(~Viability.population.col.is_in(drawn.values(Viability.population)))
-        caption = " ".join(
-            f"The chart leaves out {who}, because {why}."
-            for who, why in _unjudged(origin, left_out, window)
-        )
+    left_out = rows.where(~Viability.population.col.is_in(drawn.values(Viability.population)))
+    caption = " ".join(
+        f"The chart leaves out {who}, because {why}."
+        for who, why in _unjudged(origin, left_out, window)
+    )
     return Glance(
         answer,
         Listing(rows, columns),

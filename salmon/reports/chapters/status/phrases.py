@@ -9,6 +9,7 @@ from salmon.registry.packaged import is_citation, short_citation
 from salmon.reports import formats as fmt
 from salmon.warehouse.jacks import WITH_JACKS
 
+# Every analysis's answer uses this module, and few need the status model.
 if TYPE_CHECKING:
     from salmon.pipeline.status.viability import Viability
 
@@ -135,9 +136,7 @@ def _place(slug: str) -> str:
 def mean_spawners(row: "Viability") -> str:
     if row.basis == "total" and row.total_abundance is not None:
         return f"{fmt.fish(row.total_abundance)}, any origin"
-    return fmt.with_interval(
-        *map(fmt.fish, (row.abundance, row.abundance_lower, row.abundance_upper))
-    )
+    return fmt.with_limits(row, "abundance", fmt.fish)
 
 
 def signed_percent(change: float | None) -> str:
