@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from salmon.cli.notice_kinds import DECISIONS, kind_of, urgency
+from salmon.cli.notice_kinds import kind_of, urgency
 from salmon.cli.output import say, say_wrapped
 from salmon.cli.views import REST, Record, Shown, print_view, span
+from salmon.notice_codes import Code
 from salmon.wording import capitalised, counted
 
 _FOLDED_ABOVE = 9
@@ -78,12 +79,13 @@ def print_notices(load: Record, notices: Sequence[Record]) -> None:
         f"Load {load['load_id']}: {load['file_name']}. {counted(warnings, 'warning')}, and "
         f"{counted(skipped, 'row')} skipped. {load['citation'] or ''}"
     )
-    kinds = [kind_of(notice["kind"], notice["message"]) for notice in notices]
+    kinds = [kind_of(notice["kind"], Code(notice["code"])) for notice in notices]
     for kind in sorted(dict.fromkeys(kinds), key=urgency):
         alike = [notice for notice, own in zip(notices, kinds, strict=True) if own == kind]
         say()
-        say(f"{capitalised(kind)} ({len(alike):,}):")
-        if kind not in DECISIONS:
+        heading = kind.heading if kind else "reasons for skipping rows"
+        say(f"{capitalised(heading)} ({len(alike):,}):")
+        if not (kind and kind.needs_decision):
             print_view([c for c in _NOTICES if any(notice[c.name] for notice in alike)], alike)
             continue
         for notice in alike:

@@ -5,32 +5,35 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 
 from salmon.cli.change_tables import print_news
-from salmon.cli.notice_kinds import AGES, DECISIONS, JUMPS, NAMES, SERIES, SKIPPED, kind_of, urgency
+from salmon.cli.notice_kinds import kind_of, urgency
 from salmon.cli.output import say, say_wrapped, tell
 from salmon.cli.views import Shown, in_words, print_view
 from salmon.errors import describe_place
 from salmon.ingest import Outcome
+from salmon.notice_codes import Code
 from salmon.warehouse.history import Change
 from salmon.warehouse.loads import Notice
 from salmon.warehouse.news import News
 from salmon.wording import capitalised, counted, listed, year_ranges
 
 Noted = list[tuple[Outcome, Notice]]
-_NAMED = 6
+DECISIONS_HEADING = "For you to decide:"
+_NAMED, _IN_FULL = 6, 2
 _WHAT_TO_DO = {
-    NAMES: (
+    Code.UNKNOWN_POPULATION: (
         "{count} could not be placed in {files}: {whose}. Their rows are left out of the ESU's "
         "totals until you add each to salmon.toml, as a population or an alias. {how} says how."
     ),
-    AGES: (
+    Code.AGES_HELD_BACK: (
         "Ages that seem wrongly labeled are held back in {files}, for {whose}. No analysis uses "
         "them. {how} gives the lines for [age_shifts] in salmon.toml that shift or confirm them."
     ),
-    SERIES: (
+    Code.MISSPELLED_SERIES: (
         "{count} of series in {files} may be misspelled: {whose}. They correct no other series. "
         "If that is wrong, undo the load and correct the file. {how} gives the likely names."
     ),
 }
+_OTHER_DECISION = "{warnings} in {files} are about {heading}. {how} lists them."
 _CHECK_IT = "It is the file's newest count, so check it before you report."
 _KINDS = (
     Shown("count", "Number", "{:,}".format),
@@ -42,23 +45,28 @@ _KINDS = (
 def print_digest(
     files: Sequence[Outcome], news: News | None, idle: Sequence[str], *, dry_run: bool
 ) -> None:
-    noted: dict[str, Noted] = defaultdict(list)
+    noted: dict[Code | None, Noted] = defaultdict(list)
     jumps: list[str] = []
     for outcome in files:
         for notice in outcome.notices:
-            kind = kind_of(notice.kind, notice.message)
-            if kind == JUMPS and _is_newest_spawners(outcome, notice):
+            kind = kind_of(notice.kind, notice.code)
+            if kind is Code.JUMP and _is_newest_spawners(outcome, notice):
                 jumps.append(f"{describe_notice(PurePath(outcome.file).name, notice)} {_CHECK_IT}")
             else:
                 noted[kind].append((outcome, notice))
     decisions = [
         *_refusals(files),
         *jumps,
-        *(line for kind in DECISIONS for line in _asked(kind, noted.pop(kind, []), dry_run)),
+        *(
+            line
+            for code in Code
+            if code.needs_decision
+            for line in _asked(code, noted.pop(code, []), dry_run)
+        ),
         *_switches([switch for outcome in files for switch in outcome.switches]),
         *(f"Warning: {problem}" for problem in idle),
     ]
-    tell("For you to decide:" if decisions else "Nothing needs a decision from you.")
+    tell(DECISIONS_HEADING if decisions else "Nothing needs a decision from you.")
     for decision in decisions:
         tell(decision)
     if news:
@@ -109,22 +117,21 @@ def _refusals(files: Sequence[Outcome]) -> Iterator[str]:
         yield f"Error: {'; '.join(alike)}{fault}"
 
 
-def _asked(kind: str, noted: Noted, dry_run: bool) -> Iterator[str]:
-    if len(noted) == 1:
-        yield describe_notice(PurePath(noted[0][0].file).name, noted[0][1])
-    elif noted:
-        loads = dict.fromkeys(f"`salmon loads {outcome.load_id}`" for outcome, _ in noted)
-        quoted = (notice.message.split("'")[1:2] * (kind != AGES) for _, notice in noted)
-        whose = [
-            f"'{name[0]}'" if name else notice.population or notice.esu or "a stock of no ESU"
-            for name, (_, notice) in zip(quoted, noted, strict=True)
-        ]
-        yield "Warning: " + _WHAT_TO_DO[kind].format(
-            count=counted(len(set(whose)), "name"),
-            files=_some(PurePath(outcome.file).name for outcome, _ in noted),
-            whose=_some(whose),
-            how="--verbose" if dry_run else "Each of " * (len(loads) > 1) + listed(loads),
-        )
+def _asked(code: Code, noted: Noted, dry_run: bool) -> Iterator[str]:
+    """Each warning in full if they are few, or if each is a decision of its own."""
+    if len(noted) <= (1 if code in _WHAT_TO_DO else _IN_FULL) or code is Code.SAME_COUNTS:
+        yield from (describe_notice(PurePath(each.file).name, notice) for each, notice in noted)
+        return
+    loads = dict.fromkeys(f"`salmon loads {outcome.load_id}`" for outcome, _ in noted)
+    whose = [f"'{n.name}'" if n.name else n.population or n.esu or "" for _, n in noted]
+    yield "Warning: " + _WHAT_TO_DO.get(code, _OTHER_DECISION).format(
+        count=counted(len(set(whose)), "name"),
+        warnings=counted(len(noted), "warning"),
+        heading=code.heading,
+        files=_some(PurePath(outcome.file).name for outcome, _ in noted),
+        whose=_some(whose),
+        how="--verbose" if dry_run else "Each of " * (len(loads) > 1) + _some(loads),
+    )
 
 
 def _switches(switches: Sequence[Change]) -> Iterator[str]:
@@ -160,11 +167,11 @@ def _print_removals(files: Sequence[Outcome], dry_run: bool) -> None:
         )
 
 
-def _print_counts(noted: dict[str, Noted], dry_run: bool) -> None:
+def _print_counts(noted: dict[Code | None, Noted], dry_run: bool) -> None:
     rows = [
         {
-            "count": sum(each.row_count if kind == SKIPPED else 1 for _, each in noted[kind]),
-            "kind": "Rows skipped" if kind == SKIPPED else capitalised(kind),
+            "count": sum(1 if kind else each.row_count for _, each in noted[kind]),
+            "kind": capitalised(kind.heading) if kind else "Rows skipped",
             "loads": year_ranges(outcome.load_id or 0 for outcome, _ in noted[kind]),
         }
         for kind in sorted(noted, key=lambda k: (urgency(k), -len(noted[k])))

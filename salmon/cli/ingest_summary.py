@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from salmon.cli.change_tables import COLUMNS, print_changes, print_news
-from salmon.cli.ingest_digest import describe_notice, print_digest
+from salmon.cli.ingest_digest import DECISIONS_HEADING, describe_notice, print_digest
 from salmon.cli.options import TableFormat
 from salmon.cli.output import print_rows, say, say_wrapped, tell, tell_warning
 from salmon.cli.views import Shown, print_view, span
@@ -40,6 +40,7 @@ def print_outcomes(
         print_digest(files, news, idle, dry_run=dry_run)
         say_wrapped(_conclusion(outcomes, files, dry_run))
         return
+    _tell_decisions(files)
     if format == "table":
         _print_for_reading(files, news, dry_run, verbose)
     else:
@@ -137,9 +138,24 @@ def _table_rows(loaded: Sequence[Outcome]) -> Iterator[tuple[Any, ...]]:
         )
 
 
+def _tell_decisions(files: Sequence[Outcome]) -> None:
+    asked = [
+        describe_notice(PurePath(outcome.file).name, notice)
+        for outcome in files
+        for notice in outcome.notices
+        if notice.code.needs_decision
+    ]
+    for line in [DECISIONS_HEADING, *asked] if asked else ():
+        tell(line)
+
+
 def _tell_notices(files: Sequence[Outcome], dry_run: bool, verbose: bool) -> None:
-    """All of them if they are few, and otherwise the first few of each file."""
-    noted = [outcome for outcome in files if outcome.notices]
+    """The rest: all of them if they are few, and otherwise the first few of each file."""
+    noted = [
+        replace(outcome, notices=rest)
+        for outcome in files
+        if (rest := [notice for notice in outcome.notices if not notice.code.needs_decision])
+    ]
     total = sum(len(outcome.notices) for outcome in noted)
     each = total if verbose or total <= NOTICES_SHOWN else max(1, NOTICES_SHOWN // len(noted))
     told: Counter[tuple[str, str | None]] = Counter()

@@ -12,6 +12,7 @@ import polars as pl
 from salmon.config import Config
 from salmon.errors import DataError
 from salmon.ingest.identify import Identifier
+from salmon.notice_codes import Code
 from salmon.registry import Registry
 from salmon.warehouse.datasets import DATASETS
 from salmon.warehouse.loads import Notice
@@ -64,13 +65,13 @@ class Batch:
         credited = "; ".join(sorted(set(filter(None, contributors))))
         self.citation = f"{source} Contributed by {credited}." if credited else source
 
-    def warn(self, message: str, line: int | None = None, **about: Any) -> None:
+    def warn(self, code: Code, message: str, line: int | None = None, **about: Any) -> None:
         """Flag something that loads anyway. `about` takes the other fields of Notice."""
-        self._note(Notice("warning", message, source_line=line, **about))
+        self._note(Notice("warning", message, source_line=line, code=code, **about))
 
-    def skip(self, reason: str, line: int | None = None, **about: Any) -> None:
+    def skip(self, code: Code, reason: str, line: int | None = None, **about: Any) -> None:
         """Count a row that is left out. Rows with one reason make one notice."""
-        self._note(Notice("skipped", reason, source_line=line, **about))
+        self._note(Notice("skipped", reason, source_line=line, code=code, **about))
 
     def leave_out(
         self, what: Literal["cell", "row", "year's set of ages"], fault: DataError, **about: Any
@@ -84,7 +85,12 @@ class Batch:
         _, in_sheet, sheet = fault.file.rpartition(", sheet ")
         message = f"A {what}{f' of sheet {sheet}' if in_sheet else ''} is left out: {fault.problem}"
         notice = Notice(
-            "warning", message, source_line=fault.line, source_column=fault.column, **about
+            "warning",
+            message,
+            source_line=fault.line,
+            source_column=fault.column,
+            code=Code.IMPOSSIBLE_VALUE,
+            **about,
         )
         if len(self.faults) > _FAULTS_LISTED_SINGLY:
             self._note(notice)
@@ -127,5 +133,6 @@ class Batch:
     def _note(self, notice: Notice) -> None:
         alike = replace(notice, source_line=None, row_count=0)
         if first := self._notices.get(alike):
-            notice = replace(first, row_count=first.row_count + notice.row_count)
+            rows, years = first.row_count + notice.row_count, {*first.years, *notice.years}
+            notice = replace(first, row_count=rows, years=sorted(years))
         self._notices[alike] = notice

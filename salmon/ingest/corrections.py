@@ -28,14 +28,14 @@ _NOAA = (
     "date were not noticed."
 )
 _OCEAN = "A value that the file marks as missing did not withdraw an older edition's."
-_MARKS_MISSING = "SELECT load_id FROM meta.notices WHERE message LIKE '%marked as missing%'"
+_MARKS_MISSING = "SELECT load_id FROM meta.notices WHERE code = 'marked_missing'"
 _POOLED = "An unknown name or code became a population of its own, and was added to its ESU."
 _HOLDS_UNLISTED_NAME = (
     "SELECT load_id FROM observations.populations AS stored JOIN populations AS shown "
     "USING (esu, population) WHERE stored.kind = 'population' AND shown.kind = 'index'"
 )
 _REDDS = "Redds under a variant of a population's name, or an unknown one, were left out."
-_SKIPS_NAME = "SELECT load_id FROM meta.notices WHERE message LIKE 'The population % is unknown.%'"
+_SKIPS_NAME = "SELECT load_id FROM meta.notices WHERE code = 'unknown_population'"
 _OFF_THE_MAIN_RIVERS = "(length(dam) > 3 OR dam IN ('WFF', 'LYL', 'PRO', 'ROZ', 'TUM', 'ZOS'))"
 _NOT_ALWAYS_COUNTED = (
     "origin = 'wild' OR species NOT IN ('chinook', 'steelhead', 'sockeye') "
@@ -67,8 +67,7 @@ CORRECTIONS = (
         "dart-daily",
         "0.2.0",
         "A day whose count was marked as missing was stored as a count of zero.",
-        "SELECT load_id FROM meta.notices "
-        "WHERE message LIKE '%read as no fish%' OR message LIKE '%spreadsheet error%'",
+        "SELECT load_id FROM meta.notices WHERE code IN ('doubtful_zero', 'error_cell')",
     ),
     Correction(
         "dart-annual",
@@ -80,7 +79,7 @@ CORRECTIONS = (
         "dart-conversion",
         "0.2.0",
         "Only the rates of Snake River fish were read.",
-        "SELECT load_id FROM meta.notices WHERE message LIKE 'The ESU of the group%'",
+        "SELECT load_id FROM meta.notices WHERE code = 'unknown_group'",
     ),
     # These faults are rare and leave no trace, so such a file is read afresh but never named.
     *(

@@ -18,9 +18,9 @@ from salmon.ingest.synthetic import is_synthetic
 from salmon.ingest.table_notes import check_agency_notes
 from salmon.ingest.tabular.decoding import doubtful_line
 from salmon.ingest.tabular.document import Document
-from salmon.ingest.tabular.sheet import HIDDEN_ROWS
 from salmon.ingest.tabular.workbooks import hidden_sheet_note
 from salmon.ingest.warehouse_checks import headings_in
+from salmon.notice_codes import Code
 from salmon.registry import Registry, synthetic
 from salmon.warehouse.datasets import ATTRIBUTION, DATASETS
 from salmon.warehouse.loads import Load
@@ -42,7 +42,7 @@ def read_document(
     batch = Batch(registry, config)
     if reader.name == "typed" and (almost := nearest_format(document, config, _MANY_COLUMNS)):
         message = f"This is loaded as typed data, which outranks agency files; {almost.problem}"
-        batch.warn(message, almost.line)
+        batch.warn(Code.GUESSED_MEANING, message, almost.line)
     document.forget_reader()
     try:
         reader.read(document, batch)
@@ -101,21 +101,23 @@ def _pass_on_remarks(document: Document, batch: Batch, *, typed: bool) -> None:
     for sheet in document.opened_sheets:
         where = f"Sheet '{sheet.name}': " if len(document.sheets) > 1 else ""
         alike = defaultdict(list)
-        for kind, message, line, column in sorted(sheet.remarks, key=lambda r: (r.line, str(r))):
+        for kind, code, message, line, column in sorted(
+            sheet.remarks, key=lambda r: (r.line, str(r))
+        ):
             # A filter left on an agency's table says nothing against the rows that it hides.
-            if typed or not (sheet.is_filtered and message.startswith(HIDDEN_ROWS)):
-                alike[kind, message, column].append(line)
-        for (kind, message, column), lines in alike.items():
+            if typed or not (sheet.is_filtered and code is Code.HIDDEN_ROWS):
+                alike[kind, code, message, column].append(line)
+        for (kind, code, message, column), lines in alike.items():
             note = batch.warn if kind == "warning" else batch.skip
             also = (
                 f" Likewise on {lines_named(lines[1:])}." if kind == "warning" and lines[1:] else ""
             )
-            note(where + message + also, lines[0], source_column=column, row_count=len(lines))
+            note(code, where + message + also, lines[0], source_column=column, row_count=len(lines))
     for name in document.hidden_sheets:
-        batch.warn(hidden_sheet_note(name))
+        batch.warn(Code.TABLE_NOT_LOADED, hidden_sheet_note(name))
     if not document.is_workbook and (doubtful := doubtful_line(document.data)):
         message = "Some text is in an unknown encoding and may be garbled. Save the file as UTF-8."
-        batch.warn(message, doubtful)
+        batch.warn(Code.DAMAGED_TEXT, message, doubtful)
 
 
 def _rows_with_values(batch: Batch) -> dict[str, pl.DataFrame]:
@@ -133,5 +135,7 @@ def _rows_with_values(batch: Batch) -> dict[str, pl.DataFrame]:
     for name in observed if blank else ():
         blank.difference_update(frames[name]["source_line"].unique())
     for line in sorted(blank):
-        batch.skip("The row has no values: every one is blank or marked as missing.", line)
+        batch.skip(
+            Code.NO_VALUE, "The row has no values: every one is blank or marked as missing.", line
+        )
     return {name: frame for name, frame in frames.items() if frame.height}

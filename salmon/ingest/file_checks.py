@@ -12,6 +12,7 @@ from salmon.ingest.batch import NAMES, Batch
 from salmon.ingest.tabular.cells import CellError, parse_number, split_mark
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import Sheet
+from salmon.notice_codes import Code
 from salmon.warehouse.datasets import DATASETS, Dataset
 from salmon.warehouse.history import period_of, subject_of
 from salmon.wording import listed, year_ranges
@@ -95,6 +96,7 @@ def _check_repeated_keys(
                 shown = list(given.values())[-_LINES_NAMED:]
                 whose = "" if "population" in row else f" ({row['_subject']})"
                 batch.warn(
+                    Code.REPEATED_VALUE,
                     f"{row['_period'] or 'A row'}{whose} has more than one value: "
                     f"{_values_in_place(document, shown, lines[-_LINES_NAMED:])}. "
                     "The last is used.",
@@ -145,9 +147,11 @@ def _check_age_sums(ages: pl.DataFrame, batch: Batch) -> None:
     for row in populations.iter_rows(named=True):
         sums = dict.fromkeys(f"{total:.2f}" for total in (min(row["share"]), max(row["share"])))
         batch.warn(
+            Code.AGE_SUM,
             f"Age shares sum to {' to '.join(sums)}, not 1, in {year_ranges(row['years'])}; "
             "analyses rescale them.",
             row["source_line"],
             row_count=len(row["years"]),
+            years=row["years"],
             **about(dataset, row),
         )

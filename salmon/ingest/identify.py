@@ -9,6 +9,7 @@ from typing import Any
 
 from salmon.config import Config
 from salmon.names import slug, words
+from salmon.notice_codes import Code
 from salmon.registry import AGGREGATE, Esu, Population, Registry
 from salmon.registry.advice import alias_lines, nearest_populations, offer, population_lines
 from salmon.registry.agency_names import agency_names
@@ -155,7 +156,7 @@ class Identifier:
         if not known.status:
             return self._completed(known, met, line)
         if problem := _disagreement(met, names, by_name, known):
-            self._warn(problem, line, esu=known.esu, population=known.id)
+            self._warn(Code.CONFLICTING_IDENTITY, problem, line, esu=known.esu, population=known.id)
         return known
 
     def _of_another_stock(self, met: Population, name: str, stock: str, line: int) -> Population:
@@ -166,7 +167,7 @@ class Identifier:
                 f"The file calls these fish '{stock}', but gives them the id of {known.name} in "
                 f"{known.esu}. They are loaded as that population."
             )
-            self._warn(message, line, esu=known.esu, population=known.id)
+            self._warn(Code.CONFLICTING_IDENTITY, message, line, esu=known.esu, population=known.id)
             return known
         name = f"{split_run(name)[0]} - {stock}"
         return self._on_the_list(met.model_copy(update={"name": name}), [name], line)
@@ -215,7 +216,7 @@ class Identifier:
             message = (
                 f"{stock} are no part of {filed_under}, and are loaded as the ESU {known.esu}."
             )
-            self._warn(message, line, esu=known.esu)
+            self._warn(Code.OTHER_ESU, message, line, esu=known.esu)
 
     def _unplaced(self, met: Population, fullest: str, line: int) -> Population:
         """Load a name that is not on its ESU's list apart, and say how to place it."""
@@ -229,7 +230,14 @@ class Identifier:
         met = met.model_copy(update={"name": name, "kind": kind})
         found = self._completed(self._among_met(met) or self._as_new(met), met, line)
         if PART not in found.name:
-            self._warn(self._how_to_place(found, place), line, esu=found.esu, population=found.id)
+            self._warn(
+                Code.UNKNOWN_POPULATION,
+                self._how_to_place(found, place),
+                line,
+                esu=found.esu,
+                population=found.id,
+                name=place,
+            )
         return found
 
     def _is_several(self, name: str, esu: str) -> bool:
@@ -275,7 +283,9 @@ class Identifier:
             return known
         if known.status:
             if problem := _disagreement(met, [met.name], [_by_name(met, declared)], known):
-                self._warn(problem, line, esu=known.esu, population=known.id)
+                self._warn(
+                    Code.CONFLICTING_IDENTITY, problem, line, esu=known.esu, population=known.id
+                )
             return known
         return self._completed(known, met, line)
 

@@ -34,7 +34,7 @@ _KEYS_USED_LATER = (
     *("threshold", "threshold_disputed", "size_class", "listing", "periods", "reference_esu"),
     *("prespawn_survival", "guidance_efficiency", "survival_per_dam", "assumed_upstream_survival"),
 )
-_NOTICE_FIELDS = ", ".join(field.name for field in fields(Notice))
+_NOTICE_FIELDS = ", ".join(field.name for field in fields(Notice) if field.compare)
 _HOLDS_ESUS = " UNION ".join(
     f"SELECT load_id, esu FROM {dataset.table}"
     for dataset in DATASETS.values()

@@ -9,6 +9,7 @@ from difflib import SequenceMatcher
 import polars as pl
 
 from salmon.names import words
+from salmon.notice_codes import Code
 from salmon.warehouse import Warehouse
 from salmon.warehouse.changes import may_have_rivals
 from salmon.warehouse.datasets import DATASETS, Dataset
@@ -53,6 +54,8 @@ def _near_another(warehouse: Warehouse, dataset: Dataset, rows: pl.DataFrame) ->
             first["source_line"],
             esu=first.get("esu"),
             population=first.get("population"),
+            code=Code.MISSPELLED_SERIES,
+            name=series,
         )
 
 
@@ -112,4 +115,5 @@ def _joined_among_rivals(
             dataset=dataset.name,
             esu=row.get("esu"),
             population=row.get("population"),
+            code=Code.ASSUMPTION,
         )

@@ -14,6 +14,7 @@ from salmon.ingest.tabular.cells import filled_cells, is_not_surveyed, looks_lik
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.footnotes import is_footnote
 from salmon.ingest.tabular.sheet import Sheet
+from salmon.notice_codes import Code
 
 Role = Literal["title", "sheet name", "heading", "subheading", "note", "footnote", "comment"]
 
@@ -97,7 +98,7 @@ def check_agency_notes(
                     line=note.line,
                 )
             if against:
-                batch.warn(not_applied(note), note.line)
+                batch.warn(Code.NOTE_NOT_APPLIED, not_applied(note), note.line)
 
 
 def not_applied(note: Note) -> str:

@@ -15,6 +15,7 @@ import polars as pl
 
 from salmon.ingest.file_checks import about, figure, heading_of
 from salmon.ingest.tabular.document import Document
+from salmon.notice_codes import Code
 from salmon.warehouse import Warehouse
 from salmon.warehouse.changes import SAME_WITHIN, Comparison, editions_of, loads_in_force, merged
 from salmon.warehouse.datasets import Dataset
@@ -101,7 +102,7 @@ def review_values(
         if document and owner == step and load["authority"] == "typed":
             heading = heading_of(document, notice.source_line or 0, value, heading)
         notice = replace(notice, source_column=heading)
-        raised.append(vars(notice) | {"load_id": owner, "found_by": "values", "raised_by": step})
+        raised.append(notice.as_row() | {"load_id": owner, "found_by": "values", "raised_by": step})
         if key[2:] in told:
             continue
         if owner != step:
@@ -258,7 +259,7 @@ def _totals_not_used(
                 f"count is {figure(row['value'])} and the older total {figure(row['total'])}. "
                 "The new counts are used, and the older totals and shares are not."
             )
-            yield _finding(dataset, rows, "natural_spawners", message)
+            yield _finding(dataset, rows, "natural_spawners", Code.TOTAL_NOT_USED, message)
             continue
         for row in rows:
             message = (
@@ -266,7 +267,7 @@ def _totals_not_used(
                 f"of {figure(row['total'])} in {older}, so that total is not used. Correct the "
                 "count, or give the year's total with it."
             )
-            yield _finding(dataset, [row], "natural_spawners", message)
+            yield _finding(dataset, [row], "natural_spawners", Code.TOTAL_NOT_USED, message)
 
 
 def _wholes_below_parts(
@@ -313,7 +314,7 @@ def _wholes_below_parts(
                 f"({figure(row['value'])} against {figure(row[in_part])} in {row['year']}). Both "
                 "cannot be right, and the figure for the whole is kept."
             )
-            yield _finding(dataset, rows, column, message)
+            yield _finding(dataset, rows, column, Code.WHOLE_BELOW_PART, message)
 
 
 def _doubtful_editions(
@@ -352,7 +353,7 @@ def _doubtful_editions(
                     f"replaces its figures for {year_ranges(r[year] for r in rows)} "
                     f"({figure(row['old'])} by {figure(row['value'])} in {row[year]}). {remedy}"
                 )
-                yield _finding(dataset, rows, column, message)
+                yield _finding(dataset, rows, column, Code.DOUBTFUL_EDITION, message)
 
 
 def _by_series(dataset: Dataset, rows: pl.DataFrame, *also: str) -> list[list[dict[str, Any]]]:
@@ -364,9 +365,13 @@ def _by_series(dataset: Dataset, rows: pl.DataFrame, *also: str) -> list[list[di
     return list(groups.values())
 
 
-def _finding(dataset: Dataset, rows: list[dict[str, Any]], column: str, message: str) -> Finding:
-    row = rows[0]
-    notice = Notice("warning", message, len(rows), row["line"], **about(dataset, row))
+def _finding(
+    dataset: Dataset, rows: list[dict[str, Any]], column: str, code: Code, message: str
+) -> Finding:
+    row, years = rows[0], [each[dataset.year_column or ""] for each in rows]
+    notice = Notice(
+        "warning", message, len(rows), row["line"], code=code, years=years, **about(dataset, row)
+    )
     return notice, row["load_id"], column, row["value"]
 
 
@@ -440,4 +445,6 @@ def _surprise(dataset: Dataset, rows: list[dict[str, Any]], column: str) -> Find
         message += f" ({row['subject']})"
     if rows[1:]:
         message += f"; likewise {year_ranges(other[year] for other in rows[1:])}"
-    return _finding(dataset, rows, column, f"{message}.")
+    return _finding(
+        dataset, rows, column, Code.JUMP if "other" in row else Code.GREAT_REVISION, f"{message}."
+    )

@@ -1,6 +1,6 @@
 """Where an ESU's data came from, and what was suspicious about them."""
 
-import re
+import json
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from typing import Any, Literal
 import polars as pl
 
 from salmon.errors import MissingDataError
+from salmon.notice_codes import Code
 from salmon.pipeline.study import Study
 from salmon.warehouse.datasets import DATASETS, Dataset
 
@@ -17,14 +18,12 @@ _USING_CONDITIONS = {"life-cycle", "drivers", "mortality", "river-what-if"}
 _USING_OCEAN = {*_USING_CONDITIONS, "run-status"}
 
 Doubt = Literal["jump", "revision", "above_total", "ages_held_back"]
-# A warehouse keeps a warning's words and no code, so its kind is told from them.
-_DOUBTS: dict[Doubt, str] = {
-    "jump": "is a tenfold jump",
-    "revision": "is revised greatly",
-    "above_total": "so that total is not used|do not fit the older totals",
-    "ages_held_back": "are held back",
+_DOUBTS: dict[str, Doubt] = {
+    Code.JUMP: "jump",
+    Code.GREAT_REVISION: "revision",
+    Code.TOTAL_NOT_USED: "above_total",
+    Code.AGES_HELD_BACK: "ages_held_back",
 }
-_OTHER_YEARS = re.compile(r"(?:; likewise|the counts of|The ages of) (\d{4}(?:(?:-|, )\d{4})*)")
 # Beside spawners and their ages, the data that Parts I and II show.
 _SHOWN = ("run_counts", "sar", "harvest", "redd_counts")
 
@@ -118,21 +117,10 @@ def data_warnings(study: Study) -> pl.DataFrame:
 def doubted_since(study: Study, warnings: pl.DataFrame, first_year: int) -> Iterator[Doubted]:
     """Those of `data_warnings` that are about values in use, of `first_year` or later."""
     for warning in warnings.drop_nulls(["year", "dataset", "esu"]).iter_rows(named=True):
-        message = warning["message"]
-        doubt = next((kind for kind, words in _DOUBTS.items() if re.search(words, message)), None)
-        years = sorted(
-            year
-            for year in {warning["year"], *_other_years(message)}
-            if first_year <= year <= (study.through or year)
-        )
+        doubt, about = _DOUBTS.get(warning["code"]), json.loads(warning["facts"]).get("years", ())
+        years = [year for year in about if first_year <= year <= (study.through or year)]
         if doubt and years and _is_in_use(study, warning):
             yield Doubted(doubt, warning["dataset"], warning["population"], tuple(years))
-
-
-def _other_years(message: str) -> Iterator[int]:
-    for runs in _OTHER_YEARS.findall(message):
-        for run in runs.split(", "):
-            yield from range(int(run[:4]), int(run[-4:]) + 1)
 
 
 def _is_in_use(study: Study, warning: dict[str, Any]) -> bool:

@@ -1,13 +1,15 @@
 """Appending a file's observations to the warehouse."""
 
+import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from typing import Any, Literal
 
 import polars as pl
 
 from salmon import __version__
+from salmon.notice_codes import Code
 from salmon.registry import load_registry
 from salmon.registry.dams import count_windows
 from salmon.warehouse.age_verdicts import AgeVerdict, append_verdicts
@@ -34,6 +36,18 @@ class Notice:
     esu: str | None = None
     population: str | None = None
     year: int | None = None
+    # Whether a file reads as it did is told from the fields above, which every release stored.
+    code: Code = field(default=Code.OTHER, compare=False)
+    # Its facts: every year that it is about, and a name as the file wrote it.
+    years: Sequence[int] = field(default=(), compare=False)
+    name: str | None = field(default=None, compare=False)
+
+    def as_row(self) -> dict[str, Any]:
+        """As a row of meta.notices."""
+        row = vars(self) | {"code": self.code.value}
+        facts = {"years": sorted(set(row.pop("years"))), "name": row.pop("name")}
+        facts["years"] = facts["years"] or ([] if self.year is None else [self.year])
+        return row | {"facts": json.dumps({key: fact for key, fact in facts.items() if fact})}
 
 
 @dataclass(frozen=True)
@@ -105,7 +119,7 @@ def append_notices(
     warehouse: Warehouse, load_id: int, notices: Sequence[Notice], found_by: str | None = None
 ) -> None:
     if notices:
-        frame = pl.DataFrame([vars(notice) for notice in notices], infer_schema_length=None)
+        frame = pl.DataFrame([notice.as_row() for notice in notices], infer_schema_length=None)
         stamped = frame.with_columns(load_id=load_id, found_by=pl.lit(found_by))
         warehouse.insert("meta.notices", stamped)
 

@@ -34,8 +34,9 @@ def loads(
         else:
             record = load_record(warehouse, load)
             table = warehouse.frame(
-                "SELECT DISTINCT * EXCLUDE (message, found_by, raised_by, ended_by), message "
-                "FROM meta.notices WHERE load_id = ? ORDER BY kind DESC, source_line, message",
+                "SELECT DISTINCT * EXCLUDE (message, found_by, raised_by, ended_by, code, facts), "
+                "message, code FROM meta.notices WHERE load_id = ? "
+                "ORDER BY kind DESC, source_line, message",
                 [load],
             )
     if print_as_asked(table.columns, table.rows(), format, wide, columns):

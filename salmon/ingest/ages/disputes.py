@@ -15,6 +15,7 @@ import polars as pl
 
 from salmon.ingest.ages.one_file import AgedYear, aged_years, mean_age, with_sources
 from salmon.ingest.ages.shifts import remedy, setting_line
+from salmon.notice_codes import Code
 from salmon.registry.ages import age_range
 from salmon.warehouse import Warehouse
 from salmon.warehouse.age_verdicts import append_verdicts, own_verdicts
@@ -157,7 +158,9 @@ def _settle(
         else:
             # It is printed under the arriving file's name, so it must give its own.
             message = f"In {_file_name(warehouse, own)}, loaded earlier: {notice.message}"
-            yield Notice("warning", message, esu=notice.esu, population=notice.population)
+            yield Notice(
+                "warning", message, esu=notice.esu, population=notice.population, code=notice.code
+            )
 
 
 def _hold_back(
@@ -180,6 +183,8 @@ def _hold_back(
         esu=first.esu,
         population=first.population,
         year=first.year,
+        code=Code.AGES_HELD_BACK,
+        years=[year.year for year in years],
     )
     verdicts = [v for year in years for v in year.verdicts("disputed", message, other.load_id)]
     append_verdicts(warehouse, own.load_id, verdicts)

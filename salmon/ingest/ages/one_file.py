@@ -14,6 +14,7 @@ from salmon.ingest.ages.shifts import remedy, setting_line, shifts_for
 from salmon.ingest.batch import Batch
 from salmon.ingest.file_checks import AGE_SUM_TOLERANCE
 from salmon.ingest.tabular.document import Document
+from salmon.notice_codes import Code
 from salmon.registry import AGGREGATE, Esu
 from salmon.registry.ages import AgeRange, age_range
 from salmon.warehouse.age_verdicts import AgeVerdict
@@ -133,7 +134,7 @@ def _without_broken_years(ages: pl.DataFrame, batch: Batch, document: Document) 
         remark
         for sheet in document.opened_sheets
         for remark in sheet.remarks
-        if remark.is_error_cell
+        if remark.code is Code.ERROR_CELL
     ]
     if not errors:
         return ages
@@ -146,6 +147,7 @@ def _without_broken_years(ages: pl.DataFrame, batch: Batch, document: Document) 
     broken = ages.filter(is_broken).unique(_YEAR, keep="first", maintain_order=True)
     for row in broken.iter_rows(named=True):
         batch.warn(
+            Code.ERROR_CELL,
             f"The ages of {row['year']} are left out, since one of them is a spreadsheet error.",
             row["source_line"],
             **{name: row[name] for name in ("esu", "population", "year")},
@@ -186,8 +188,9 @@ def _shifted(ages: pl.DataFrame, batch: Batch, file_name: str) -> pl.DataFrame:
     for shift in shifts:
         if not ages.select(shift.applies.any()).item():
             batch.warn(
+                Code.IDLE_SETTING,
                 f"[age_shifts] in salmon.toml names '{shift.subject}' for this file, which has no "
-                "such ages. Correct or remove that line."
+                "such ages. Correct or remove that line.",
             )
     chosen = (pl.when(shift.applies).then(shift.by) for shift in shifts)
     ages = ages.with_columns(shift=pl.coalesce(*chosen, pl.lit(None, pl.Int64)))
@@ -348,11 +351,13 @@ def _warn(batch: Batch, group: Sequence[AgedYear], message: str) -> None:
     populations = {year.population for year in group}
     about: dict[str, Any] = {"population": populations.pop()} if len(populations) == 1 else {}
     batch.warn(
+        Code.AGES_HELD_BACK,
         message,
         min(min(year.lines) for year in group),
         row_count=len(group),
         dataset="age_composition",
         esu=group[0].esu,
         year=min(year.year for year in group),
+        years=[year.year for year in group],
         **about,
     )

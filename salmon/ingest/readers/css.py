@@ -14,6 +14,7 @@ from salmon.ingest.formats import Reader
 from salmon.ingest.readers import tagged_groups
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.table import Row, Table, find_tables
+from salmon.notice_codes import Code
 from salmon.registry.study_groups import YEARS_AT_SEA
 
 CITATION = "Fish Passage Center, Comparative Survival Study."
@@ -51,6 +52,7 @@ def _is_complete(smolt_year: int, newest_year: int) -> bool | None:
 
 def _warn_of_newest_year(batch: Batch, newest_year: int) -> None:
     batch.warn(
+        Code.PROVISIONAL,
         f"Smolt year {newest_year}, the newest in the file, may lack its oldest returning fish.",
         dataset="sar",
         year=newest_year,
@@ -104,7 +106,11 @@ def _add_sars(batch: Batch, row: Row, newest_year: int) -> None:
     }
     reach = tagged_groups.reach_of(row.raw("reach"))
     if not rates or reach is None:
-        batch.skip("The row has no SAR." if reach else "The reach has no two ends.", row.line)
+        batch.skip(
+            Code.NO_VALUE,
+            "The row has no SAR." if reach else "The reach has no two ends.",
+            row.line,
+        )
         return
     year = row.year("year")
     group, origin = _group_of(batch, row)
@@ -188,7 +194,11 @@ def _add_in_river_sar(batch: Batch, row: Row, group: dict[str, str], newest_year
     sar = batch.cell(partial(row.fraction, percent=True), "sar")
     reach = tagged_groups.reach_of(row.raw("reach"))
     if sar is None or reach is None:
-        batch.skip("The row has no SAR." if sar is None else "The reach has no two ends.", row.line)
+        batch.skip(
+            Code.NO_VALUE,
+            "The row has no SAR." if sar is None else "The reach has no two ends.",
+            row.line,
+        )
         return
     year = row.year("mig.yr")
     batch.add(

@@ -22,6 +22,7 @@ from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Columns, Row, Table, find_tables
 from salmon.names import slug
+from salmon.notice_codes import Code
 from salmon.registry import Population
 from salmon.registry.spelling import split_esu
 from salmon.wording import year_ranges
@@ -157,7 +158,7 @@ def _set_reaches_apart(batch: Batch, years: list[_Year]) -> None:
                 f"'{stream}' is one of several streams given for {whole.name}. It is loaded as "
                 f"{entry.population.id}, and is not pooled."
             )
-            batch.warn(message, line, esu=whole.esu, population=whole.id)
+            batch.warn(Code.NOT_POOLED, message, line, esu=whole.esu, population=whole.id)
 
 
 def _read_spawners(batch: Batch, entry: _Year) -> None:
@@ -171,6 +172,7 @@ def _read_spawners(batch: Batch, entry: _Year) -> None:
     if entry.total == 0 and (doubt := _doubt_zero(batch, entry)):
         entry.total = None
         batch.warn(
+            Code.DOUBTFUL_ZERO,
             f"The 0 spawners of {entry.year} are not taken as a count, since {doubt}.",
             row.line,
             source_column=row.table.heading("spawners"),
@@ -178,7 +180,7 @@ def _read_spawners(batch: Batch, entry: _Year) -> None:
         )
     if entry.total is not None and (phrase := doubtful_phrase(row.raw("line_notes"))):
         message = f"The note on {entry.year} says '{phrase}', so it may be no full count."
-        batch.warn(message, row.line, dataset="spawners", **about)
+        batch.warn(Code.REMARK, message, row.line, dataset="spawners", **about)
 
 
 def _doubt_zero(batch: Batch, entry: _Year) -> str | None:
@@ -209,12 +211,14 @@ def _drop_padding(batch: Batch, series: list[_Year]) -> None:
             for entry in zeros:
                 entry.total = entry.fraction_wild = None
             batch.warn(
+                Code.DOUBTFUL_ZERO,
                 f"The 0 spawners of {year_ranges(entry.year for entry in zeros)} are not taken as "
                 f"counts: they lie at one end of the series, beside {nearest.total:,.0f} in "
                 f"{nearest.year}, and have no wild share. If no fish came, give them a FracWild "
                 "of 1, as NOAA does.",
                 min(entry.row.line for entry in zeros),
                 row_count=len(zeros),
+                years=[entry.year for entry in zeros],
                 **zeros[0].key,
             )
 
@@ -255,7 +259,13 @@ def _negative_share(batch: Batch, row: Row, field: str, population: Population) 
     # Agencies compute the last age as one less the rounded others.
     if -ROUNDING <= (row.number(field) or 0) < 0:
         message = "An age share just below zero is a rounding residue, and is read as zero."
-        batch.warn(message, row.line, source_column=row.table.heading(field), esu=population.esu)
+        batch.warn(
+            Code.AGE_SUM,
+            message,
+            row.line,
+            source_column=row.table.heading(field),
+            esu=population.esu,
+        )
         return 0.0
     return row.fraction(field)
 

@@ -15,6 +15,7 @@ from salmon.ingest.tabular.cells import yes_or_no
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.table import Columns, Row, RowError, Table, find_tables
 from salmon.names import did_you_mean, slug
+from salmon.notice_codes import Code
 from salmon.registry import Esu, Population
 from salmon.registry.catalogue import lists_populations
 from salmon.registry.spelling import could_be, species_in
@@ -25,6 +26,10 @@ _SUMMED_BY = (
     *("esu", "population", "species", "year", "count"),
     *("is_index", "transect", "not_done", "counted_redds"),
 )
+
+
+# Why a row has no population.
+Unplaced = tuple[Code, str]
 
 
 @dataclass
@@ -42,13 +47,14 @@ class Season:
 def add_redds(batch: Batch, tables: Iterable[Table], series: str) -> None:
     populations: dict[Population, dict[int, Season]] = defaultdict(dict)
     for table in tables:
-        places: dict[tuple[str, ...], Population | str] = {}
+        places: dict[tuple[str, ...], Population | Unplaced] = {}
         for row, lines in _alike_rows(batch, table):
             naming = tuple(map(row.raw, ("esu", "population", "species")))
             if naming not in places:
                 places[naming] = place(batch.identify, row)
-            if isinstance(population := places[naming], str):
-                batch.skip(population, row.line, row_count=len(lines))
+            if isinstance(population := places[naming], tuple):
+                name = row.text("population")
+                batch.skip(*population, row.line, row_count=len(lines), name=name)
                 continue
             try:
                 _tally(batch, populations[population], row, len(lines))
@@ -74,7 +80,14 @@ def add_redds(batch: Batch, tables: Iterable[Table], series: str) -> None:
         for message, years in _gaps_in_coverage(seasons).items():
             if years:
                 text = message.format(years=year_ranges(years))
-                batch.warn(text, seasons[years[0]].line, dataset="redd_counts", **key)
+                batch.warn(
+                    Code.INCOMPLETE_SURVEY,
+                    text,
+                    seasons[years[0]].line,
+                    dataset="redd_counts",
+                    years=years,
+                    **key,
+                )
 
 
 def _alike_rows(batch: Batch, table: Table) -> Iterator[tuple[Row, list[int]]]:
@@ -92,7 +105,7 @@ def _alike_rows(batch: Batch, table: Table) -> Iterator[tuple[Row, list[int]]]:
             earlier = seen.setdefault(waypoint, row.cells)
             if earlier is not row.cells:
                 if row.cells == earlier or tuple(row.cells) in revisits:
-                    batch.skip("The row repeats an earlier one exactly.", row.line)
+                    batch.skip(Code.NOT_WANTED, "The row repeats an earlier one exactly.", row.line)
                     continue
                 revisits.add(tuple(row.cells))
         key = likeness(row.cells if len(row.cells) >= width else row.cells + [""] * width)
@@ -107,9 +120,9 @@ def _tally(batch: Batch, seasons: dict[int, Season], row: Row, repeats: int) -> 
     if not count and _flag(row, "not_done"):
         seasons.setdefault(year, Season(row.line)).has_unsurveyed = True
     elif not count and _flag(row, "counted_redds") is False:
-        batch.skip("The survey did not look for redds.", row.line, row_count=repeats)
+        batch.skip(Code.NO_VALUE, "The survey did not look for redds.", row.line, row_count=repeats)
     elif count is None:
-        batch.skip("The row has no count of redds.", row.line, row_count=repeats)
+        batch.skip(Code.NO_VALUE, "The row has no count of redds.", row.line, row_count=repeats)
     else:
         season = seasons.setdefault(year, Season(row.line))
         season.redds = (season.redds or 0) + count * repeats
@@ -143,7 +156,7 @@ def _gaps_in_coverage(seasons: dict[int, Season]) -> dict[str, list[int]]:
     }
 
 
-def place(identify: Identifier, row: Row) -> Population | str:
+def place(identify: Identifier, row: Row) -> Population | Unplaced:
     """The row's population, or the reason that it has none.
 
     Surveys carry no population ids, so an unknown name is loaded only where it cannot be pooled:
@@ -151,23 +164,29 @@ def place(identify: Identifier, row: Row) -> Population | str:
     """
     name, species, esu_name = row.text("population"), row.text("species"), row.text("esu")
     if not name:
-        return "The row names no population."
+        return Code.NO_VALUE, "The row names no population."
     if species and not species_in(species):
-        return f"The species is {species}, not a salmon or steelhead."
+        return Code.NOT_WANTED, f"The species is {species}, not a salmon or steelhead."
     registry = identify.registry
     esus = list(registry.esus.values())
     if esu_name:
         esus = _named_esus(identify, esu_name)
         if not esus:
-            return f"The ESU '{esu_name}' is unknown."
+            return Code.UNKNOWN_POPULATION, f"The ESU '{esu_name}' is unknown."
     if species:
         esus = [esu for esu in esus if could_be(species, esu)]
         if not esus:
-            return f"The species is {species}, which is not that of {esu_name or 'any known ESU'}."
+            return (
+                Code.NOT_WANTED,
+                f"The species is {species}, which is not that of {esu_name or 'any known ESU'}.",
+            )
     found = registry.search(name, [esu.id for esu in esus])
     if len(found) > 1:
         choices = " or ".join(f"{p.id} ({p.esu})" for p in found)
-        return f"The population '{name}' could be {choices}. Add a column ESU to say which."
+        return (
+            Code.UNKNOWN_POPULATION,
+            f"The population '{name}' could be {choices}. Add a column ESU to say which.",
+        )
     is_declared = bool(found) and registry.is_declared(found[0])
     if len(esus) == 1 and lists_populations(esus[0].id) and not is_declared:
         return identify.population(esus[0], name, row.line)
@@ -176,7 +195,7 @@ def place(identify: Identifier, row: Row) -> Population | str:
     hint = did_you_mean(
         name, (p.name for esu in esus for p in registry.populations(esu.id).values())
     )
-    return (
+    return Code.UNKNOWN_POPULATION, (
         f"The population '{name}' is unknown. {hint + ' ' if hint.endswith('?') else ''}"
         "To load it, add it or an alias under [populations] in salmon.toml."
     )

@@ -5,6 +5,7 @@ import re
 from salmon.ingest.batch import Batch
 from salmon.ingest.tabular.table import Row
 from salmon.names import slug, words
+from salmon.notice_codes import Code
 from salmon.registry import AGGREGATE, Population
 from salmon.registry.dams import find_dam
 from salmon.registry.study_groups import find_study_group
@@ -29,7 +30,7 @@ def identify_group(
     """
     group = find_study_group(name, codes)
     if group is None:
-        batch.skip(f"The ESU of the group '{name}' is not known.", line)
+        batch.skip(Code.UNKNOWN_GROUP, f"The ESU of the group '{name}' is not known.", line)
         return None
     esu = batch.identify.esu(group.esu, line)
     if group.is_whole and may_be_whole:

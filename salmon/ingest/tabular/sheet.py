@@ -9,10 +9,9 @@ from typing import Literal, NamedTuple
 from salmon.ingest.tabular.cells import FORMULA_ERRORS
 from salmon.ingest.tabular.footnotes import Footnotes
 from salmon.names import words
+from salmon.notice_codes import Code
 
 HEADER_SEARCH_ROWS = 50
-HIDDEN_ROWS = "Hidden rows are read like the others"
-_ERROR_CELL = "The spreadsheet error"
 _PUNCTUATION = re.compile(r"[^a-z0-9]+")
 
 
@@ -28,13 +27,10 @@ class Remark(NamedTuple):
     """Something that reading a sheet turned up, which the load reports."""
 
     kind: Literal["warning", "skipped"]
+    code: Code
     message: str
     line: int
     column: str | None = None
-
-    @property
-    def is_error_cell(self) -> bool:
-        return self.message.startswith(_ERROR_CELL)
 
 
 class Oddity(NamedTuple):
@@ -42,16 +38,17 @@ class Oddity(NamedTuple):
 
     line: int
     position: int
+    code: Code
     message: str
 
 
 def error_warning(text: str) -> str:
-    return f"{_ERROR_CELL} {text} is read as a missing value."
+    return f"The spreadsheet error {text} is read as a missing value."
 
 
 def error_cells(rows: Sequence[Sequence[str]], lines: Sequence[int]) -> list[Oddity]:
     return [
-        Oddity(line, position, error_warning(cell.strip()))
+        Oddity(line, position, Code.ERROR_CELL, error_warning(cell.strip()))
         for cells, line in zip(rows, lines, strict=True)
         if may_hold_errors("".join(cells))
         for position, cell in enumerate(cells)

@@ -25,7 +25,6 @@ from salmon.ingest.tabular.cells import (
 from salmon.ingest.tabular.dates import FIRST_YEAR, LAST_YEAR, days_come_first, parse_date
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import (
-    HIDDEN_ROWS,
     NearMiss,
     Remark,
     Sheet,
@@ -33,6 +32,7 @@ from salmon.ingest.tabular.sheet import (
     heading_key,
 )
 from salmon.ingest.tabular.table_body import Body
+from salmon.notice_codes import Code
 from salmon.wording import lines_named
 
 # Each field's other spellings. A field always answers to its own name.
@@ -96,10 +96,10 @@ class Table:
     def heading(self, field: str) -> str:
         return self.headings[self.positions[field]] if field in self else field
 
-    def warn(self, message: str, heading: str | None = None) -> None:
+    def warn(self, code: Code, message: str, heading: str | None = None) -> None:
         """Flag something about the whole table, or one of its columns."""
         self.sheet.remarks.add(
-            Remark("warning", message, self.sheet.lines[self.header_at], heading)
+            Remark("warning", code, message, self.sheet.lines[self.header_at], heading)
         )
 
     def warn_of_unread(self, like: re.Pattern[str], remedy: str) -> None:
@@ -107,7 +107,7 @@ class Table:
         read = {heading_key(self.headings[at]) for at in self.positions.values()}
         for heading in self.headings:
             if heading_key(heading) not in read and like.search(heading_key(heading)):
-                self.warn(f"The column is not read. {remedy}", heading)
+                self.warn(Code.COLUMN_NOT_READ, f"The column is not read. {remedy}", heading)
 
     @property
     def units(self) -> Sequence[str]:
@@ -124,7 +124,7 @@ class Table:
             self._doubted.add(field)
             numbers = [cell for cell in self._column(self.positions[field]) if cell[:1].isdigit()]
             if all(cell == "1" or cell.startswith("0") for cell in numbers):
-                self.warn(_HIDDEN_PERCENT, self.heading(field))
+                self.warn(Code.GUESSED_MEANING, _HIDDEN_PERCENT, self.heading(field))
 
     def day_first(self, field: str) -> bool | None:
         """Whether the column's dates put the day before the month; None where nothing tells."""
@@ -161,18 +161,19 @@ class Table:
         if not (sheet.oddities or sheet.hidden_lines or sheet.hidden_positions):
             return
         lines = set(sheet.lines[self._body.start : self._body.end])
-        for line, position, message in sheet.oddities:
+        for line, position, code, message in sheet.oddities:
             if line in lines and position in read:
-                sheet.remarks.add(Remark("warning", message, line, self.headings[position]))
+                sheet.remarks.add(Remark("warning", code, message, line, self.headings[position]))
         if hidden := lines & sheet.hidden_lines:
             message = (
-                f"{HIDDEN_ROWS}: {lines_named(hidden)}. "
+                f"Hidden rows are read like the others: {lines_named(hidden)}. "
                 "Delete them if they are not meant to be loaded."
             )
-            sheet.remarks.add(Remark("warning", message, min(hidden)))
+            sheet.remarks.add(Remark("warning", Code.HIDDEN_ROWS, message, min(hidden)))
         for position in read & sheet.hidden_positions:
             if any(self._column(position)):
                 self.warn(
+                    Code.HIDDEN_COLUMN,
                     f"Column '{self.headings[position]}' is hidden, and is read like the others. "
                     "Delete it if it is not meant to be loaded.",
                     self.headings[position],
@@ -256,7 +257,7 @@ class Row:
             message = f"'{text}' is read as {number}. No footnote was found for its mark."
         else:
             return text
-        self._warn(field, message)
+        self._warn(Code.DOUBTFUL_CELL, field, message)
         return number
 
     def text(self, field: str) -> str | None:
@@ -339,8 +340,8 @@ class Row:
         except CellError as error:
             raise self.error(field, str(error)) from None
 
-    def _warn(self, field: str, message: str) -> None:
-        remark = Remark("warning", message, self.line, self.table.heading(field))
+    def _warn(self, code: Code, field: str, message: str) -> None:
+        remark = Remark("warning", code, message, self.line, self.table.heading(field))
         self.table.sheet.remarks.add(remark)
 
     def _parse(
@@ -352,7 +353,7 @@ class Row:
         if remembered and text in table.numbers:
             return table.numbers[text]
         if text in FORMULA_ERRORS:
-            self._warn(field, error_warning(text))
+            self._warn(Code.ERROR_CELL, field, error_warning(text))
         elif "," in text and table.decimal_mark == "." and decimal_marks_used([text]) == {","}:
             problem = f"'{text}' has a decimal comma, unlike the rest of the file. Correct it."
             raise self.error(field, problem)

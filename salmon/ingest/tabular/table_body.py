@@ -14,6 +14,7 @@ from salmon.ingest.tabular.cells import (
 )
 from salmon.ingest.tabular.footnotes import is_footnote
 from salmon.ingest.tabular.sheet import Remark, Sheet
+from salmon.notice_codes import Code
 
 _NOTES_BEGIN = re.compile(r"(foot)?notes?:?|sources?:?", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|mean|average|avg\.?):?", re.IGNORECASE)
@@ -49,13 +50,13 @@ class Body:
                 if lead == self.header[0].strip() and cells == self.header:
                     continue
                 if reason := self._why_not_data(cells, lead):
-                    self.sheet.remarks.add(Remark("skipped", reason, line))
+                    self.sheet.remarks.add(Remark("skipped", Code.NOT_WANTED, reason, line))
                     continue
             if len(cells) != width:
                 self._check_width(index)
             if line in self.sheet.stray_quotes:
                 message = "A quote is opened and never closed; the line is read without it."
-                self.sheet.remarks.add(Remark("warning", message, line))
+                self.sheet.remarks.add(Remark("warning", Code.DAMAGED_TEXT, message, line))
             yield cells, line
 
     def _drop_notes_below(self) -> None:
@@ -144,7 +145,7 @@ class Body:
                     line=line,
                 )
             message = "The line has fewer cells than the header; the last ones are read as empty."
-            self.sheet.remarks.add(Remark("warning", message, line))
+            self.sheet.remarks.add(Remark("warning", Code.DAMAGED_TEXT, message, line))
 
 
 @lru_cache(maxsize=1024)

@@ -20,6 +20,7 @@ from salmon.ingest.tabular.merged_cells import spread_merged
 from salmon.ingest.tabular.sheet import Oddity, Sheet, error_cells
 from salmon.ingest.tabular.xls import xls_markup
 from salmon.ingest.tabular.xlsx import xlsx_markup
+from salmon.notice_codes import Code
 
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 ZIP = b"PK\x03\x04"
@@ -154,7 +155,7 @@ def _counted_once(grid: list[list[str]], merge: Merge) -> Oddity:
         f"The number {grid[top][left].strip()} is merged over {over}, and is read for the first "
         "alone. Unmerge the cells and give each its own value."
     )
-    return Oddity(top + 1, left, message)
+    return Oddity(top + 1, left, Code.DOUBTFUL_CELL, message)
 
 
 def _as_percent(text: str) -> str:

@@ -34,6 +34,7 @@ from salmon.ingest.user_sheets.read_me import hand_out_notes, is_read_me
 from salmon.ingest.user_sheets.records import Records
 from salmon.ingest.user_sheets.steelhead_runs import with_runs_apart
 from salmon.names import did_you_mean
+from salmon.notice_codes import Code
 from salmon.registry import load_registry
 
 # Rows that differ in one of these are parts of a whole, so the column cannot be passed over.
@@ -154,14 +155,14 @@ class Survey:
                 f"Column '{column.label}' is read as {meaning.field.template_heading}. "
                 f"If it is {rivals[0].kind.name}, put it in a table of its own."
             )
-            self.layout.doubt(doubt, heading=column.label)
+            self.layout.doubt(Code.GUESSED_MEANING, doubt, heading=column.label)
         is_wild = meaning.field.name == "natural_spawners" or meaning.fixed.get("origin") == "wild"
         if is_wild and _SPAWNING_NATURALLY.search(column.label):
             doubt = (
                 f"Column '{column.label}' is read as fish of natural origin. If it counts all "
                 "that spawned in the wild, hatchery fish too, head it 'Total spawners'."
             )
-            self.layout.doubt(doubt, heading=column.label)
+            self.layout.doubt(Code.GUESSED_MEANING, doubt, heading=column.label)
         add_column(self.layout, column)
 
     def _check_keys_used(self) -> None:
@@ -266,8 +267,9 @@ def _layouts(document: Document, names: Names, batch: Batch) -> list[Layout]:
     tables = [survey.layout for survey in surveys if survey.has_measures]
     for sheet in of_notes:
         batch.warn(
+            Code.TABLE_NOT_LOADED,
             f"Sheet '{sheet.name}' has no table that salmon knows, and is not loaded."
-            f"{hand_out_notes(sheet, tables)}"
+            f"{hand_out_notes(sheet, tables)}",
         )
     for survey in surveys:
         try:
@@ -276,7 +278,9 @@ def _layouts(document: Document, names: Names, batch: Batch) -> list[Layout]:
             failures.append(error)
             name = survey.layout.table.sheet.name
             where = f" of sheet '{name}'" if name else ""
-            batch.warn(f"A table{where} is not loaded: {error.problem}", error.line)
+            batch.warn(
+                Code.TABLE_NOT_LOADED, f"A table{where} is not loaded: {error.problem}", error.line
+            )
     if not layouts:
         problem = "no row of headings was found. See `salmon template` for them."
         raise failures[0] if failures else DataError(problem, file=document.name)

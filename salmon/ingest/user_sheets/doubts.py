@@ -10,6 +10,7 @@ from salmon.ingest.qualifiers import plain_words, unexplained_words
 from salmon.ingest.table_notes import Note, not_applied
 from salmon.ingest.tabular.cells import says_not_counted
 from salmon.ingest.user_sheets.layout import Column, Layout
+from salmon.notice_codes import Code
 
 _ADULTS = ("spawners", "run-counts", "dam-counts", "returns-by-age", "hatchery-returns")
 _COUNTS = (*_ADULTS, "redds", "smolts")
@@ -64,7 +65,7 @@ def warn_of_suspect_words(layout: Layout, columns: Sequence[Column]) -> None:
         found = _suspect_words(note, {column.meaning.kind.name for column in near})
         # A title may be naming another of the table's columns.
         if not note.topics and any(f" {words} " not in headings for words in found):
-            layout.doubt(not_applied(note), note.line)
+            layout.doubt(Code.NOTE_NOT_APPLIED, not_applied(note), note.line)
 
 
 def _suspect_words(note: Note, kinds: set[str]) -> Iterator[str]:
@@ -91,6 +92,7 @@ def without_uncounted(layout: Layout, column: Column) -> Column:
         if uncounted := {r.line for r in rows if all(r.raw(p) in codes for p in column.places)}:
             listed = ", ".join(map(str, sorted(uncounted)))
             layout.doubt(
+                Code.DOUBTFUL_ZERO,
                 f"The {note.quoted()} says that nothing was counted, so '{column.label}' is not "
                 f"loaded from line{'s' * (len(uncounted) > 1)} {listed}.",
                 min(uncounted),

@@ -9,6 +9,7 @@ from salmon.ingest.table_notes import Note
 from salmon.ingest.tabular.table import Row, Table
 from salmon.ingest.user_sheets.fields import is_free_text, key_named
 from salmon.ingest.user_sheets.headings import Meaning
+from salmon.notice_codes import Code
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Layout:
     # Each heading that is not read, and why.
     unread: dict[str, str] = field(default_factory=dict)
     # Readings that the user should check, each with its line and heading.
-    doubts: list[tuple[str, int, str | None]] = field(default_factory=list)
+    doubts: list[tuple[Code, str, int, str | None]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     is_mapped: bool = False
     # The places whose unit a mapping gives.
@@ -78,8 +79,10 @@ class Layout:
             self._filled[place] = any(row.text(place) for row in self.rows)
         return self._filled[place]
 
-    def doubt(self, message: str, line: int = 0, heading: str | None = None) -> None:
-        if (found := (message, line or self.table.sheet.lines[0], heading)) not in self.doubts:
+    def doubt(self, code: Code, message: str, line: int = 0, heading: str | None = None) -> None:
+        if (
+            found := (code, message, line or self.table.sheet.lines[0], heading)
+        ) not in self.doubts:
             self.doubts.append(found)
 
     def error(self, problem: str, heading: str | None = None, line: int = 0) -> DataError:

@@ -45,6 +45,7 @@ from salmon.ingest.user_sheets.qualifying import qualified, with_units
 from salmon.ingest.user_sheets.records import Records
 from salmon.ingest.user_sheets.steelhead_runs import with_runs_apart
 from salmon.names import did_you_mean
+from salmon.notice_codes import Code
 from salmon.registry import Record
 
 
@@ -373,7 +374,10 @@ def _read(document: Document, batch: Batch) -> None:
             if here:
                 _report_unread(here, layouts, batch)
             elif sheet.rows:
-                batch.warn(f"Sheet '{sheet.name}' matches no mapping, and is not loaded.")
+                batch.warn(
+                    Code.TABLE_NOT_LOADED,
+                    f"Sheet '{sheet.name}' matches no mapping, and is not loaded.",
+                )
         records.store()
     except DataError as error:
         used = " and ".join(name for name, _ in groupby(match.setting.name for match in found))
@@ -415,13 +419,16 @@ def _report_unread(found: Sequence[Match], layouts: Sequence[Layout], batch: Bat
     named = {spelled(h) for mapping in mappings for h in (*mapping.headings, *mapping.ignore)}
     if unread := [repr(h) for h in table.headings if h and spelled(h) not in named]:
         batch.warn(
+            Code.COLUMN_NOT_READ,
             f"Columns not loaded: {', '.join(unread)}. Map them, or list them under `ignore`.",
             table.sheet.lines[table.header_at],
         )
     kept = {row.line for layout in layouts for row in layout.rows}
     for row in table:
         if row.line not in kept:
-            batch.skip("The mapping's `keep` or `drop` leaves the row out.", row.line)
+            batch.skip(
+                Code.NOT_WANTED, "The mapping's `keep` or `drop` leaves the row out.", row.line
+            )
 
 
 READER = Reader(

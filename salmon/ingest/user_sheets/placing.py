@@ -27,6 +27,7 @@ from salmon.ingest.user_sheets.layout import Column, Layout
 from salmon.ingest.user_sheets.names import Names
 from salmon.ingest.user_sheets.notes import split_label
 from salmon.names import did_you_mean, slug, words
+from salmon.notice_codes import Code
 from salmon.registry import AGGREGATE, Esu, Population
 from salmon.registry.dams import all_dams, find_dam
 from salmon.warehouse.datasets import DATASETS
@@ -417,7 +418,9 @@ class Placer:
                 f"'{name}' is read as the population of {found.esu}, like the others in its "
                 "table. Another ESU has one of that name, so add a column 'esu' to confirm it."
             )
-            self._batch.warn(message, keys.row.line, esu=found.esu, population=found.id)
+            self._batch.warn(
+                Code.GUESSED_MEANING, message, keys.row.line, esu=found.esu, population=found.id
+            )
         return found
 
     def _details(self, keys: CellKeys, esu: Esu | None, basis: YearBasis) -> Key:
@@ -443,20 +446,28 @@ class Placer:
                     "Run counts with jacks are kept in a series apart from counts of adults, and "
                     "the brood table does not use them. The view run_count_series shows them."
                 )
-                self._batch.warn(message, keys.row.line, dataset="run_counts", esu=esu and esu.id)
+                self._batch.warn(
+                    Code.KEPT_APART,
+                    message,
+                    keys.row.line,
+                    dataset="run_counts",
+                    esu=esu and esu.id,
+                )
         elif kind.name == "harvest":
             if not keys.is_left_out("fishery"):
                 keys.required("fishery")
             elif keys.column.meaning.field.type == "count":
                 message = "A catch with no fishery is taken as the total of all fisheries."
-                self._batch.warn(message, keys.row.line, dataset="harvest", esu=esu and esu.id)
+                self._batch.warn(
+                    Code.ASSUMPTION, message, keys.row.line, dataset="harvest", esu=esu and esu.id
+                )
             key["fishery"] = keys.choice("fishery") or "total"
         elif kind.name == "sar" and esu:
             key |= {"origin": keys.choice("origin") or "wild", "reach": self._reach(keys, esu)}
             if key["includes_jacks"] is None:
                 key["includes_jacks"] = False
                 message = "SARs with no `includes_jacks` are taken to leave out jacks."
-                self._batch.warn(message, keys.row.line, dataset="sar", esu=esu.id)
+                self._batch.warn(Code.ASSUMPTION, message, keys.row.line, dataset="sar", esu=esu.id)
         elif kind.name == "passage-survival":
             key |= {"direction": _direction(keys), "reach": keys.reach()}
             key["migration"] = None if keys.text("migration") == "all" else keys.choice("migration")
@@ -472,7 +483,7 @@ class Placer:
             raise keys.missing("reach")
         reach = f"{esu.dams_passed[0]}-{esu.dams_passed[-1]}"
         message = f"SARs with no reach are taken as {reach}. Give another in a column 'reach'."
-        self._batch.warn(message, keys.row.line, dataset="sar", esu=esu.id)
+        self._batch.warn(Code.ASSUMPTION, message, keys.row.line, dataset="sar", esu=esu.id)
         return reach
 
     def _indicator(self, keys: CellKeys) -> str:
@@ -484,7 +495,7 @@ class Placer:
         hint = did_you_mean(text, CHOICES["indicator"])
         if hint.startswith("Did"):
             message = f"'{text}' is loaded as an indicator of its own. {hint}"
-            self._batch.warn(message, keys.row.line, dataset="ocean_indices")
+            self._batch.warn(Code.GUESSED_MEANING, message, keys.row.line, dataset="ocean_indices")
         return slug(text)
 
     def _record(self, population: Population, line: int) -> None:
@@ -509,6 +520,7 @@ class Placer:
         lagged = esu.spawning_lag and basis != "smolt" and kind.name not in ("spawners", "redds")
         if lagged or (first == "smolt") != (basis == "smolt"):
             self._batch.warn(
+                Code.GUESSED_MEANING,
                 f"The year of {kind.name} is read as the {basis} year. "
                 f"Head it '{basis} year' to confirm that, or else name the year that it is.",
                 row.line,

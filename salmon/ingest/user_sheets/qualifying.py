@@ -18,6 +18,7 @@ from salmon.ingest.user_sheets.fields import BY_PLACE, YEAR_KEYS, choice
 from salmon.ingest.user_sheets.headings import Meaning
 from salmon.ingest.user_sheets.layout import Candidate, Column, Layout
 from salmon.names import words
+from salmon.notice_codes import Code
 
 _ADULT_KINDS = (
     *("spawners", "run-counts", "dam-counts", "returns-by-age", "ages", "harvest"),
@@ -74,10 +75,10 @@ def qualified(layout: Layout, columns: Sequence[Column]) -> list[Column]:
         unsure = [claim for claim in note.claims if not note.holds(claim)]
         near = [c for c in columns if note.places is None or note.places & set(c.places)]
         if any(_may_bear_on(layout, claim, column) for claim in unsure for column in near):
-            layout.doubt(not_applied(note), note.line)
+            layout.doubt(Code.NOTE_NOT_APPLIED, not_applied(note), note.line)
         is_by_age = any(column.meaning.kind.accepts("age") for column in columns)
         if not is_by_age and any(claim.topic == "age" for claim in note.claims):
-            layout.doubt(not_applied(note), note.line)
+            layout.doubt(Code.NOTE_NOT_APPLIED, not_applied(note), note.line)
     warn_of_suspect_words(layout, columns)
     found = []
     for column in (without_uncounted(layout, column) for column in columns):
@@ -232,7 +233,7 @@ def _one_for_each_topic(layout: Layout, said: Sequence[Said]) -> Iterator[Said]:
                 if topic in ("species", "sector"):
                     break
                 if other.note is first.note and not first.claim.explicit:
-                    layout.doubt(not_applied(first.note), first.note.line)
+                    layout.doubt(Code.NOTE_NOT_APPLIED, not_applied(first.note), first.note.line)
                     break
                 problem = f"the {first}, but the {other}. Correct or remove one of them."
                 raise layout.error(problem, line=other.note.line)
@@ -298,7 +299,7 @@ class _Qualifier:
         )
 
     def _warn(self, consequence: str) -> None:
-        self.layout.doubt(f"The {self.said}. {consequence}", self.said.note.line)
+        self.layout.doubt(Code.REMARK, f"The {self.said}. {consequence}", self.said.note.line)
 
     def _origin(self) -> Column | None:
         own = _OWN_ORIGIN.search(self.field.name)

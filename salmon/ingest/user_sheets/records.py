@@ -27,6 +27,7 @@ from salmon.ingest.user_sheets.fields import (
 from salmon.ingest.user_sheets.layout import Column, Layout
 from salmon.ingest.user_sheets.names import Names
 from salmon.ingest.user_sheets.placing import CellKeys, Key, Placer
+from salmon.notice_codes import Code
 
 _SUMMARIES = ("total", "totals", "grandtotal", "sum", "mean", "average", "avg", "median", "geomean")
 _SURVEY_FIELDS = ("total_spawners", "natural_spawners", "redds", "index_redds", "surveyed")
@@ -64,10 +65,13 @@ class Records:
     def read(self, layout: Layout) -> None:
         for label, reason in layout.unread.items():
             self._batch.warn(
-                f"Column '{label}' {reason}", layout.table.sheet.lines[0], source_column=label
+                Code.COLUMN_NOT_READ,
+                f"Column '{label}' {reason}",
+                layout.table.sheet.lines[0],
+                source_column=label,
             )
-        for message, line, heading in layout.doubts:
-            self._batch.warn(message, line, source_column=heading)
+        for code, message, line, heading in layout.doubts:
+            self._batch.warn(code, message, line, source_column=heading)
         rows = {row.line: row for column in layout.columns for row in column.rows}
         left_out = {line: why for line, row in rows.items() if (why := _not_data(layout, row))}
         used = set()
@@ -83,14 +87,14 @@ class Records:
                     problem, file=error.file, line=error.line, column=error.column
                 ) from None
         for line in sorted(rows.keys() - used):
-            self._batch.skip(left_out.get(line, "The row has no values."), line)
+            self._batch.skip(Code.NO_VALUE, left_out.get(line, "The row has no values."), line)
 
     def store(self) -> None:
         records = [record for record in self._records if self._settle(record)]
         _shares_from_samples([record for record in records if record.kind.name == "ages"])
         for record in sorted(records, key=lambda record: record.line):
             if record.values.get("share", 0) is None:
-                self._batch.skip("No fish were aged that year.", record.line)
+                self._batch.skip(Code.NO_VALUE, "No fish were aged that year.", record.line)
             else:
                 self._batch.add(record.kind.dataset, record.line, **record.key, **record.values)
 
@@ -100,7 +104,7 @@ class Records:
         if name is None:
             reason = f"'{column.label}' is not held for hatchery fish alone."
             reason = " ".join([reason, *column.because])
-            self._batch.skip(reason, row.line, dataset=kind.dataset)
+            self._batch.skip(Code.NOT_WANTED, reason, row.line, dataset=kind.dataset)
             return
         if value is NOT_SURVEYED:
             if name not in _SURVEY_FIELDS:
@@ -240,7 +244,11 @@ def read_column(column: Column, batch: Batch) -> Iterator[tuple[Row, Any]]:
             if NOT_SURVEYED in parts:
                 yield row, NOT_SURVEYED
         elif len(given) < len(parts):
-            batch.warn(f"A part of the sum {column.label} is missing, so the sum is too.", row.line)
+            batch.warn(
+                Code.DOUBTFUL_CELL,
+                f"A part of the sum {column.label} is missing, so the sum is too.",
+                row.line,
+            )
         else:
             value = sum(given) if len(given) > 1 else given[0]
             if column.meaning.field.type == "share":
@@ -255,7 +263,9 @@ def read_column(column: Column, batch: Batch) -> Iterator[tuple[Row, Any]]:
         problem = f"this column is {field.name}, a count, yet nothing in it reaches 1."
         raise row.error(column.places[0], f"{problem} Check its heading and its unit.")
     if field.type == "share" and not has_percent_signs and (doubt := _doubt(column, largest)):
-        batch.warn(f"'{column.label}' {doubt}", row.line, source_column=column.label)
+        batch.warn(
+            Code.GUESSED_MEANING, f"'{column.label}' {doubt}", row.line, source_column=column.label
+        )
 
 
 def _cell(column: Column, row: Row, place: str, has_percent_signs: bool) -> Any:

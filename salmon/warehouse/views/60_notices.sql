@@ -74,7 +74,7 @@ age_warnings AS (
     ) USING (load_id, esu, population, year)
     GROUP BY ALL
 )
-SELECT notice.* EXCLUDE (found_by, raised_by, ended_by), loads.file_name
+SELECT notice.* EXCLUDE (found_by, raised_by, ended_by, code, facts), loads.file_name, code, facts
 FROM meta.notices AS notice JOIN loads USING (load_id) LEFT JOIN settled ON notice_id = notice.rowid
     LEFT JOIN age_warnings USING (load_id, message)
 WHERE loads.active

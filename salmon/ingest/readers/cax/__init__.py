@@ -13,6 +13,7 @@ from salmon.ingest.readers.cax.sars import add_sars
 from salmon.ingest.readers.cax.spawners import add_spawners
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.table import Table
+from salmon.notice_codes import Code
 
 TABLES = (
     (columns.spawner_tables, add_spawners),
@@ -38,7 +39,9 @@ def _read(document: Document, batch: Batch) -> None:
         if sheet.rows and all(table.sheet is not sheet for table in tables):
             what = f"Sheet '{sheet.name}'" if sheet.name else "The table"
             reason = f"{what} is not one of CAX's spawners, juvenile outmigrants or SARs."
-            batch.skip(reason, sheet.lines[0], row_count=max(len(sheet.rows) - 1, 1))
+            batch.skip(
+                Code.NOT_WANTED, reason, sheet.lines[0], row_count=max(len(sheet.rows) - 1, 1)
+            )
 
 
 def _latest_date(tables: Iterable[Table], fields: Sequence[str]) -> date | None:

@@ -12,6 +12,7 @@ from salmon.ingest.readers.cax.placing import place
 from salmon.ingest.tabular.cells import says_not_counted, yes_or_no
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row, Table
+from salmon.notice_codes import Code
 from salmon.registry import Population
 from salmon.wording import year_ranges
 
@@ -104,7 +105,7 @@ def read_estimates(
         populations: dict[tuple[str, ...], Population | None] = {}
         for row in table:
             if reason := coverage.reason_to_leave_out(row):
-                batch.skip(reason, row.line)
+                batch.skip(Code.NOT_WANTED, reason, row.line)
                 continue
             naming = tuple(map(row.raw, _NAMING_FIELDS))
             try:
@@ -115,7 +116,7 @@ def read_estimates(
                 batch.leave_out("row", error)
                 continue
             if (population := populations[naming]) is None:
-                batch.skip(_NO_ESU, row.line)
+                batch.skip(Code.NO_ESU, _NO_ESU, row.line)
                 continue
             estimate = Estimate(population, year, [row], {})
             estimate.fit = coverage.FITS[estimate.term("popfit")]
@@ -128,7 +129,7 @@ def read_estimates(
             if estimate.values or estimate.is_unsurveyed:
                 yield estimate
             else:
-                batch.skip("The row holds no estimate.", row.line)
+                batch.skip(Code.NO_VALUE, "The row holds no estimate.", row.line)
 
 
 def _drop_unsurveyed_zeros(batch: Batch, estimate: Estimate, kept: Collection[str]) -> None:
@@ -140,6 +141,7 @@ def _drop_unsurveyed_zeros(batch: Batch, estimate: Estimate, kept: Collection[st
         estimate.is_unsurveyed = True
         estimate.values = {name: values[name] for name in kept if name in values}
         batch.warn(
+            Code.DOUBTFUL_ZERO,
             f'The 0 of {estimate.year} is not taken as a count, since COMMENTS says "{comment}".',
             estimate.line,
             esu=estimate.population.esu,
@@ -148,13 +150,13 @@ def _drop_unsurveyed_zeros(batch: Batch, estimate: Estimate, kept: Collection[st
         )
 
 
-def skip(batch: Batch, estimate: Estimate, reason: str) -> None:
+def skip(batch: Batch, estimate: Estimate, code: Code, reason: str) -> None:
     for row in estimate.rows:
-        batch.skip(reason, row.line)
+        batch.skip(code, reason, row.line)
 
 
 def warn_by_population(
-    batch: Batch, dataset: str, estimates: Iterable[Estimate], message: str
+    batch: Batch, dataset: str, estimates: Iterable[Estimate], code: Code, message: str
 ) -> None:
     """One warning for each population, with its years in place of {years}."""
     grouped: dict[tuple[str, str], list[Estimate]] = {}
@@ -162,9 +164,11 @@ def warn_by_population(
         grouped.setdefault((estimate.population.esu, estimate.population.id), []).append(estimate)
     for (esu, population), members in grouped.items():
         batch.warn(
+            code,
             message.replace("{years}", year_ranges(member.year for member in members)),
             min(member.line for member in members),
             row_count=len(members),
+            years=[member.year for member in members],
             dataset=dataset,
             esu=esu,
             population=population,
@@ -208,7 +212,7 @@ def regroup_if_multiple(batch: Batch, estimate: Estimate) -> None:
 
 def warn_of_missing_popfit(batch: Batch, dataset: str, estimates: Iterable[Estimate]) -> None:
     unstated = (estimate for estimate in estimates if not estimate.fit)
-    warn_by_population(batch, dataset, unstated, NO_POPFIT)
+    warn_by_population(batch, dataset, unstated, Code.ASSUMED_WHOLE, NO_POPFIT)
 
 
 def infer_part(batch: Batch, dataset: str, estimate: Estimate, *places: str) -> None:
@@ -229,6 +233,7 @@ def infer_part(batch: Batch, dataset: str, estimate: Estimate, *places: str) -> 
 def warn_of_likely_part(batch: Batch, dataset: str, estimate: Estimate, name: str) -> None:
     population, heading = estimate.population, estimate.rows[0].table.heading(name).upper()
     batch.warn(
+        Code.LIKELY_PART,
         f"No POPFIT is given, and {heading} says '{estimate.text(name)}', which is taken for only "
         f"a part of {population.name}. If it is the whole, put Same in a column POPFIT.",
         estimate.line,
@@ -251,4 +256,4 @@ def warn_of_remarks(batch: Batch, dataset: str, estimates: Iterable[Estimate]) -
                 )
                 doubted.setdefault(message, []).append(estimate)
     for message, members in doubted.items():
-        warn_by_population(batch, dataset, members, message)
+        warn_by_population(batch, dataset, members, Code.REMARK, message)

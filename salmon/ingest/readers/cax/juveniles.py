@@ -20,6 +20,7 @@ from salmon.ingest.readers.cax.placing import dam_code
 from salmon.ingest.readers.cax.ranking import best_estimates
 from salmon.ingest.tabular.table import Row, Table
 from salmon.names import slug
+from salmon.notice_codes import Code
 from salmon.registry import Esu, Population
 
 PARSERS: dict[str, Parser] = {
@@ -35,7 +36,7 @@ def add_juveniles(batch: Batch, tables: Sequence[Table]) -> list[Estimate]:
     estimates = []
     for estimate in read_estimates(batch, tables, PARSERS):
         if "totalnatural" not in estimate.values:
-            skip(batch, estimate, "The row holds no estimate.")
+            skip(batch, estimate, Code.NO_VALUE, "The row holds no estimate.")
             continue
         infer_part(batch, "smolts", estimate, "location")
         regroup_if_multiple(batch, estimate)
@@ -105,11 +106,11 @@ def _add_series(batch: Batch, esu: Esu, years: Sequence[Estimate]) -> None:
         elif by_age:
             unbalanced.append(estimate)
     message = "Age shares in {years} do not sum to 1, so only the total is loaded."
-    warn_by_population(batch, "smolts", unbalanced, message)
+    warn_by_population(batch, "smolts", unbalanced, Code.AGE_SUM, message)
     if winters_in_gravel:
         message = "Ages in {years} are counted from emergence, so a year is added to each."
         aged_years = (e for e, by_age in zip(years, shares, strict=True) if by_age)
-        warn_by_population(batch, "smolts", aged_years, message)
+        warn_by_population(batch, "smolts", aged_years, Code.ASSUMPTION, message)
 
 
 def _counts_from_emergence(esu: Esu, ages: set[int]) -> bool:

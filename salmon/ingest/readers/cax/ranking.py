@@ -6,6 +6,7 @@ from typing import Any
 
 from salmon.ingest.batch import Batch
 from salmon.ingest.readers.cax.estimates import Estimate, skip, warn_by_population, warn_of_remarks
+from salmon.notice_codes import Code
 
 _BEST_VALUE = {True: 2, None: 1, False: 0}
 _REVIEW = {"final": 3, "reviewed": 2, "draft": 0}
@@ -59,17 +60,29 @@ def best_estimates(
                 beside.append(loser)
                 disputes.setdefault(_two_agencies(winner, loser), []).append(winner)
                 continue
-            skip(batch, loser, "Another estimate of that population and year ranks higher.")
+            skip(
+                batch,
+                loser,
+                Code.RIVAL_ESTIMATE,
+                "Another estimate of that population and year ranks higher.",
+            )
             shared = figures(loser).keys() & figures(winner).keys()
             differ = any(loser.values[name] != winner.values[name] for name in shared)
             if differ and standing(loser) == standing(winner):
                 disputes.setdefault(_UNSETTLED, []).append(winner)
     for message, winners in disputes.items():
-        warn_by_population(batch, dataset, winners, message)
+        warn_by_population(
+            batch,
+            dataset,
+            winners,
+            Code.REPEATED_VALUE if message is _UNSETTLED else Code.RIVAL_ESTIMATE,
+            message,
+        )
     warn_by_population(
         batch,
         dataset,
         (e for e in chosen if e.values and not e.is_null and e.says("bestvalue") is False),
+        Code.RIVAL_ESTIMATE,
         "The estimates of {years} are marked BESTVALUE No, but their series has no other.",
     )
     rival_records = {(*_series(estimate), estimate.agency) for estimate in beside}
@@ -80,7 +93,13 @@ def best_estimates(
         if estimate.term("datastatus") not in _SETTLED:
             status = estimate.text("datastatus").capitalize()
             message = f"Some estimates are marked {status} by their agency, and may yet be revised."
-            batch.warn(message, estimate.line, dataset=dataset, esu=estimate.population.esu)
+            batch.warn(
+                Code.PROVISIONAL,
+                message,
+                estimate.line,
+                dataset=dataset,
+                esu=estimate.population.esu,
+            )
     warn_of_remarks(batch, dataset, chosen)
     return chosen
 

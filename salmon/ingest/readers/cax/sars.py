@@ -22,6 +22,7 @@ from salmon.ingest.readers.cax.placing import dam_code
 from salmon.ingest.readers.cax.ranking import best_estimates
 from salmon.ingest.tabular.table import Row, Table
 from salmon.names import slug
+from salmon.notice_codes import Code
 from salmon.registry import Esu
 
 RATES = ("sar", "lower", "upper")
@@ -50,7 +51,7 @@ def add_sars(batch: Batch, tables: Sequence[Table]) -> list[Estimate]:
     estimates = []
     for estimate in read_estimates(batch, tables, PARSERS):
         if "sar" not in estimate.values:
-            skip(batch, estimate, "The row holds no estimate.")
+            skip(batch, estimate, Code.NO_VALUE, "The row holds no estimate.")
             continue
         infer_part(batch, "sar", estimate, "scopeofinference", "smoltlocation")
         regroup_if_multiple(batch, estimate)
@@ -112,7 +113,7 @@ def _rescale_fractions(batch: Batch, estimates: Sequence[Estimate]) -> None:
                 estimate.values |= {name: round(100 * rate, 12) for name, rate in rates.items()}
                 rescaled.append(estimate)
     message = "SARs of {years} match adults / smolts as fractions, so are not read as percent."
-    warn_by_population(batch, "sar", rescaled, message)
+    warn_by_population(batch, "sar", rescaled, Code.DOUBTFUL_CELL, message)
 
 
 def _is_fraction(estimate: Estimate) -> bool | None:

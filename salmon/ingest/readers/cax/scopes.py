@@ -16,6 +16,7 @@ from salmon.ingest.readers.cax.estimates import (
     warn_by_population,
     warn_of_likely_part,
 )
+from salmon.notice_codes import Code
 from salmon.registry import Population
 from salmon.registry.spelling import split_run
 
@@ -48,7 +49,12 @@ def assemble(batch: Batch, rows: Iterable[Estimate]) -> list[Estimate]:
         population, estimate.series = estimate.population, scope.series
         if scope.fit == "portion":
             if estimate.says("bestvalue") is False and (population, estimate.year) in counted_whole:
-                skip(batch, estimate, "The row is a part of a whole that is also estimated.")
+                skip(
+                    batch,
+                    estimate,
+                    Code.RIVAL_ESTIMATE,
+                    "The row is a part of a whole that is also estimated.",
+                )
                 continue
             population = batch.identify.part_of(population, scope.waterbody, estimate.line)
         elif scope.fit == "multiple":
@@ -85,7 +91,7 @@ def _link_parts(
                 part.part_of = whole.id
             if whole_years:
                 named = (replace(part, population=whole) for part in gaps)
-                warn_by_population(batch, "spawners", named, message)
+                warn_by_population(batch, "spawners", named, Code.NOT_POOLED, message)
 
 
 def _with_scopes(batch: Batch, rows: list[Estimate]) -> list[tuple[Estimate, Scope]]:
@@ -117,7 +123,12 @@ def _with_scopes(batch: Batch, rows: list[Estimate]) -> list[tuple[Estimate, Sco
             if row.text("estimatetype") or scope.series != "survey":
                 likely = {other._replace(series=scope.series) for other in likely}
             if len(likely) > 1:
-                skip(batch, row, "POPFIT is empty, and the population's other rows differ in it.")
+                skip(
+                    batch,
+                    row,
+                    Code.LIKELY_PART,
+                    "POPFIT is empty, and the population's other rows differ in it.",
+                )
                 continue
             if not likely:
                 assumed.append(row)
@@ -138,7 +149,13 @@ def _warn_of_assumed_wholes(batch: Batch, rows: list[Estimate]) -> None:
             )
         warnings[message].append(row)
     for message, members in warnings.items():
-        warn_by_population(batch, "spawners", members, message)
+        warn_by_population(
+            batch,
+            "spawners",
+            members,
+            Code.ASSUMED_WHOLE if message is NO_POPFIT else Code.LIKELY_PART,
+            message,
+        )
 
 
 def _part_named(batch: Batch, row: Estimate, local_names: set[str]) -> str | None:
@@ -200,6 +217,7 @@ def _joined(parts: list[Estimate]) -> list[Estimate]:
 def _warn_of_move(batch: Batch, estimate: Estimate, fit: str, loaded_as: str) -> None:
     covers = "only part of the population" if fit == "portion" else "other populations too"
     batch.warn(
+        Code.NOT_POOLED,
         f"Estimates that cover {covers} are loaded as {loaded_as}, and are not pooled.",
         estimate.line,
         dataset="spawners",

@@ -20,6 +20,7 @@ from salmon.ingest.readers.cax.estimates import (
 from salmon.ingest.readers.cax.ranking import best_estimates
 from salmon.ingest.readers.cax.scopes import assemble
 from salmon.ingest.tabular.table import Row, Table
+from salmon.notice_codes import Code
 
 COUNTS = ("nosaij", "nosaej", "tsaij", "tsaej")
 PARSERS: dict[str, Parser] = {
@@ -101,7 +102,9 @@ def _drop_zeros_with_jacks(batch: Batch, estimates: Sequence[Estimate]) -> None:
         for estimate in years:
             del estimate.values[f"{name}ij"]
         message = f"{name.upper()}IJ in {{years}} is 0 beside a positive {name.upper()}EJ"
-        warn_by_population(batch, "spawners", years, f"{message}, so it is left out.")
+        warn_by_population(
+            batch, "spawners", years, Code.FIGURES_DISAGREE, f"{message}, so it is left out."
+        )
 
 
 def _drop_zero_totals(batch: Batch, estimates: Iterable[Estimate]) -> None:
@@ -119,7 +122,9 @@ def _drop_zero_totals(batch: Batch, estimates: Iterable[Estimate]) -> None:
                     del values[f"phos{jacks}"]
     for jacks, years in dropped.items():
         message = "in {years} is 0 beside a positive NOSA, so the total is left out."
-        warn_by_population(batch, "spawners", years, f"TSA{jacks.upper()} {message}")
+        warn_by_population(
+            batch, "spawners", years, Code.FIGURES_DISAGREE, f"TSA{jacks.upper()} {message}"
+        )
 
 
 def _figures_on_one_footing(batch: Batch, years: Sequence[Estimate]) -> list[Figures]:
@@ -138,6 +143,7 @@ def _figures_on_one_footing(batch: Batch, years: Sequence[Estimate]) -> list[Fig
         batch,
         "spawners",
         (e for e, a, b in zip(years, chosen, usual, strict=True) if a is not b),
+        Code.MIXED_METHODS,
         f"Counts in {{years}} {differ}, unlike those of other years.",
     )
     return chosen
@@ -200,7 +206,9 @@ def _without_copied_totals(
         "NOSA equals TSA in {years}, with no pHOS, yet most spawners of the next year were of "
         "hatchery origin. Only the total is loaded."
     )
-    warn_by_population(batch, "spawners", (years[at] for at in copied), message)
+    warn_by_population(
+        batch, "spawners", (years[at] for at in copied), Code.FIGURES_DISAGREE, message
+    )
     return [f._replace(natural=None) if at in copied else f for at, f in enumerate(figures)]
 
 
@@ -209,15 +217,15 @@ def _warn_of_oddities(batch: Batch, years: Sequence[Estimate], figures: Sequence
     for estimate, of_year in zip(years, figures, strict=True):
         if of_year.is_impossible:
             message = "NOSA in {years} is too large for TSA and pHOS, and is left out."
-            warnings[message].append(estimate)
+            warnings[Code.FIGURES_DISAGREE, message].append(estimate)
         elif of_year.is_contradictory:
             message = "NOSA / TSA in {years} is not 1 - pHOS; all three are loaded as reported."
-            warnings[message].append(estimate)
+            warnings[Code.FIGURES_DISAGREE, message].append(estimate)
         if estimate.series == "escapement" and estimate.population.kind == "population":
             message = (
                 "The series escapement counts fish arriving, not spawning. It is kept apart, and "
                 "used only where no other is held."
             )
-            warnings[message].append(estimate)
-    for message, estimates in warnings.items():
-        warn_by_population(batch, "spawners", estimates, message)
+            warnings[Code.ARRIVING_FISH, message].append(estimate)
+    for (code, message), estimates in warnings.items():
+        warn_by_population(batch, "spawners", estimates, code, message)

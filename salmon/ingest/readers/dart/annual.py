@@ -20,6 +20,7 @@ from salmon.ingest.readers.dart.ladders import (
 )
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.table import Row, Table, find_tables
+from salmon.notice_codes import Code
 
 # A table with a row for each part of the year does not hold yearly totals.
 _PARTS = ["Run", "Chinook Run", "Month", "Week", "Day", "mm-dd", "mm/dd", "Ladder"]
@@ -54,7 +55,9 @@ def _read(document: Document, batch: Batch) -> None:
                 complete = whole_years and _is_complete(download, year, max(dict(years)))
                 if whole_years and complete is False:
                     message = f"The {year} total at {row.text('project')} is for a partial season."
-                    batch.warn(message, row.line, dataset="dam_annual", year=year)
+                    batch.warn(
+                        Code.PARTIAL_SEASON, message, row.line, dataset="dam_annual", year=year
+                    )
                 _add_year(batch, row, begun, {"dam": dam, "year": year, "complete": complete})
 
 
@@ -70,6 +73,7 @@ def _covers_whole_years(download: Download, batch: Batch) -> bool:
     if asked is None or (asked[1] + asked[2], asked[3]) == _WHOLE_YEAR:
         return True
     batch.warn(
+        Code.PARTIAL_SEASON,
         f"The totals are for a partial season, {asked[1]}{asked[2]} to {asked[3]} of each year.",
         dataset="dam_annual",
     )
@@ -89,7 +93,7 @@ def _add_year(batch: Batch, row: Row, begun: set[str], about: dict[str, object])
     read = partial(row.integer, low=-MOST_FISH, high=MOST_FISH)
     counts = {field: batch.cell(read, field) for field in COUNT_COLUMNS}
     if not any(counts.values()):
-        batch.skip("No fish were counted in the year.", row.line)
+        batch.skip(Code.NO_VALUE, "No fish were counted in the year.", row.line)
         return
     begun |= {field for field, count in counts.items() if count} - _NEVER_ZERO
     counts = {field: count for field, count in counts.items() if count or field in begun}

@@ -10,6 +10,7 @@ from salmon.ingest.readers.dart.download import read_download
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.table import Row, Table, find_tables
 from salmon.names import slug
+from salmon.notice_codes import Code
 from salmon.registry import Esu
 from salmon.registry.dams import find_dam
 from salmon.registry.study_groups import find_study_group
@@ -70,7 +71,11 @@ def _read(document: Document, batch: Batch) -> None:
             migrations = _MIGRATIONS | {"": "in-river" if row.text("population") in split else None}
             code = slug(row.text("transport") or "")
             if code not in migrations:
-                batch.skip(f"The transport code '{row.raw('transport')}' is not known.", row.line)
+                batch.skip(
+                    Code.NOT_WANTED,
+                    f"The transport code '{row.raw('transport')}' is not known.",
+                    row.line,
+                )
                 continue
             try:
                 _add_row(batch, row, migrations[code], reaches)
@@ -91,7 +96,7 @@ def _esu_and_series(batch: Batch, name: str, line: int) -> tuple[Esu, str] | Non
     if pooled := _POOLED_STOCKS.get(slug(stock)):
         esu = batch.identify.esu(pooled, line)
         message = f"The group '{name}' mixes several ESUs, so it is loaded apart, as {esu.id}."
-        batch.warn(message, line, dataset="passage_survival", esu=esu.id)
+        batch.warn(Code.KEPT_APART, message, line, dataset="passage_survival", esu=esu.id)
         return esu, own_series
     if (group := find_study_group(stock)) is None:
         return None
@@ -107,7 +112,7 @@ def _esu_and_series(batch: Batch, name: str, line: int) -> tuple[Esu, str] | Non
 def _add_row(batch: Batch, row: Row, migration: str | None, reaches: list[tuple[str, str]]) -> None:
     name, year = row.required_text("population"), row.year("year")
     if (placed := _esu_and_series(batch, name, row.line)) is None:
-        batch.skip(f"The ESU of the group '{name}' is not known.", row.line)
+        batch.skip(Code.UNKNOWN_GROUP, f"The ESU of the group '{name}' is not known.", row.line)
         return
     rates = {
         ends: row.fraction("{}_to_{}_adjusted".format(*ends), high=_HIGHEST_RATE)
@@ -115,7 +120,7 @@ def _add_row(batch: Batch, row: Row, migration: str | None, reaches: list[tuple[
     }
     counts = {dam: row.count(f"{dam}_ct") for ends in reaches for dam in ends}
     if all(rate is None for rate in rates.values()):
-        batch.skip("The row has no rate that is adjusted for harvest.", row.line)
+        batch.skip(Code.NO_VALUE, "The row has no rate that is adjusted for harvest.", row.line)
     esu, series = placed
     for ends, rate in rates.items():
         if rate is not None:

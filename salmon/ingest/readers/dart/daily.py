@@ -30,6 +30,7 @@ from salmon.ingest.tabular.cells import FORMULA_ERRORS, MISSING_CODES_BUT_99, is
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import Remark, heading_key
 from salmon.ingest.tabular.table import Row, Table, find_tables
+from salmon.notice_codes import Code
 from salmon.registry.dams import SHORTEST_SEASON, all_dams
 from salmon.wording import counted
 
@@ -94,13 +95,17 @@ def _read(document: Document, batch: Batch) -> None:
             last_fish = next(with_fish, date.min)
             pending = days_not_yet_counted([day.date for day in days], last_fish, generated)
             for day in (day for day in days if day.date in pending):
-                batch.skip("The day had not been counted when the file was made.", day.row.line)
+                batch.skip(
+                    Code.NO_VALUE,
+                    "The day had not been counted when the file was made.",
+                    day.row.line,
+                )
             days = [day for day in days if day.date not in pending]
             if not days:
                 continue
             if last_fish == date.min and len(fields) > 1 and _spans_season(dam, days):
                 reason = "No fish were counted in the year."
-                batch.skip(reason, days[0].row.line, row_count=len(days))
+                batch.skip(Code.NO_VALUE, reason, days[0].row.line, row_count=len(days))
                 continue
             columns = _counted(dam, days, fields, batch)
             _mark_outages(days, columns, batch)
@@ -109,7 +114,13 @@ def _read(document: Document, batch: Batch) -> None:
             held = {day.date for day in days}
             batch.edition = max(batch.edition or date.min, generated or date.min, *held)
             if shortfall := describe_shortfall(dam, held, generated):
-                batch.warn(shortfall, days[-1].row.line, dataset="dam_daily", year=year)
+                batch.warn(
+                    Code.PARTIAL_SEASON,
+                    shortfall,
+                    days[-1].row.line,
+                    dataset="dam_daily",
+                    year=year,
+                )
 
 
 def _seasons(rows: list[Row], fields: list[str], batch: Batch) -> dict[tuple[str, int], list[_Day]]:
@@ -126,7 +137,11 @@ def _seasons(rows: list[Row], fields: list[str], batch: Batch) -> dict[tuple[str
             )
             # DART adds this row to every year, to carry the ten-year averages.
             if is_leap_day and not any(map(row.text, fields)):
-                batch.skip("The year has no 29 February, and the row holds no counts.", row.line)
+                batch.skip(
+                    Code.NO_VALUE,
+                    "The year has no 29 February, and the row holds no counts.",
+                    row.line,
+                )
                 continue
             batch.leave_out("row", fault)
             lost_row = True
@@ -218,7 +233,9 @@ def _mark_outages(days: list[_Day], columns: dict[str, _Column], batch: Batch) -
             f"blank, between days with {fish[before]:,} and {fish[after]:,} fish. These days are "
             "taken as not counted, so the run is incomplete. If no fish passed, write 0."
         )
-        batch.warn(message, blank[0].row.line, dataset="dam_daily", year=last.year)
+        batch.warn(
+            Code.PARTIAL_SEASON, message, blank[0].row.line, dataset="dam_daily", year=last.year
+        )
 
 
 def _warn_of_no_wild_steelhead(
@@ -233,7 +250,7 @@ def _warn_of_no_wild_steelhead(
             f"Wild steelhead are 0 throughout {year}, among {fish:,} steelhead, and are loaded as "
             "a count of none. If they were not told apart that year, empty the column."
         )
-        batch.warn(message, days[0].row.line, dataset="dam_daily", year=year)
+        batch.warn(Code.DOUBTFUL_ZERO, message, days[0].row.line, dataset="dam_daily", year=year)
 
 
 def _spans_season(code: str, days: list[_Day]) -> bool:
@@ -271,16 +288,27 @@ def _count(row: Row, field: str) -> int | None:
     """R saves a blank as NA, so that is zero too. Any other mark of a missing count is none."""
     text = row.raw(field)
     if is_not_surveyed(text):
-        _warn(row, field, f"'{text}' is not zero, so the day's count is left out.")
+        _warn(
+            Code.MARKED_MISSING,
+            row,
+            field,
+            f"'{text}' is not zero, so the day's count is left out.",
+        )
         return None
     count = row.number(field, -MOST_FISH, MOST_FISH, missing=MISSING_CODES_BUT_99)
     if count is None and text.startswith("-99"):
-        _warn(row, field, f"{text} is a code for a missing count, so the day's count is left out.")
+        _warn(
+            Code.MARKED_MISSING,
+            row,
+            field,
+            f"{text} is a code for a missing count, so the day's count is left out.",
+        )
         return None
     if text in FORMULA_ERRORS:
         return None
     if count == -99:
         _warn(
+            Code.DOUBTFUL_CELL,
             row,
             field,
             "-99 looks like a code for a missing count; it is read as 99 fish falling back.",
@@ -290,8 +318,10 @@ def _count(row: Row, field: str) -> int | None:
     return int(count or 0)
 
 
-def _warn(row: Row, field: str, message: str) -> None:
-    row.table.sheet.remarks.add(Remark("warning", message, row.line, row.table.heading(field)))
+def _warn(code: Code, row: Row, field: str, message: str) -> None:
+    row.table.sheet.remarks.add(
+        Remark("warning", code, message, row.line, row.table.heading(field))
+    )
 
 
 def _run(row: Row, dam: str, day: date) -> str | None:

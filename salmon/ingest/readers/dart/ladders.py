@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from salmon.ingest.batch import Batch
 from salmon.ingest.tabular.table import Columns, Row, Table
+from salmon.notice_codes import Code
 from salmon.registry.dams import all_dams, find_dam
 
 MOST_FISH = 100_000_000
@@ -68,7 +69,10 @@ def warn_of_unread_counts(table: Table) -> None:
     table.warn_of_unread(_SALMON, remedy)
     for tally in TALLIES:
         if tally.jacks in table and tally.adults not in table:
-            table.warn(f"There is no column '{tally.adults}', so only its jacks are loaded.")
+            table.warn(
+                Code.COLUMN_NOT_READ,
+                f"There is no column '{tally.adults}', so only its jacks are loaded.",
+            )
 
 
 def dam_code(row: Row, batch: Batch) -> str:
@@ -76,5 +80,9 @@ def dam_code(row: Row, batch: Batch) -> str:
     name = row.required_text("project")
     if dam := find_dam(name):
         return dam.code
-    batch.warn(f"'{name}' is not a dam that salmon knows, and is loaded under that name.", row.line)
+    batch.warn(
+        Code.GUESSED_MEANING,
+        f"'{name}' is not a dam that salmon knows, and is loaded under that name.",
+        row.line,
+    )
     return name

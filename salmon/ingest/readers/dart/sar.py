@@ -11,6 +11,7 @@ from salmon.ingest.readers.dart.download import Download, read_download
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.table import Columns, Row, Table, find_tables
 from salmon.names import slug
+from salmon.notice_codes import Code
 from salmon.registry.study_groups import YEARS_AT_SEA
 
 COLUMNS: Columns = {
@@ -59,7 +60,7 @@ def _read(document: Document, batch: Batch) -> None:
                 batch.leave_out("row", fault)
                 continue
             if rate["sar"] is None:
-                batch.skip("Too few adults have returned for an SAR.", row.line)
+                batch.skip(Code.NO_VALUE, "Too few adults have returned for an SAR.", row.line)
             elif group := tagged_groups.identify_group(batch, row.line, fish[1]):
                 held = {"smolt_year": year, "smolts_tagged": tagged}
                 batch.add("sar", row.line, **group, **fields, **rate, **held, complete=complete)
@@ -67,7 +68,9 @@ def _read(document: Document, batch: Batch) -> None:
                     message = (
                         f"Adults from smolt year {year} have yet to return, so its SAR is low."
                     )
-                    batch.warn(message, row.line, dataset="sar", year=year, **group)
+                    batch.warn(
+                        Code.PROVISIONAL, message, row.line, dataset="sar", year=year, **group
+                    )
 
 
 def _series(download: Download) -> str:

@@ -26,6 +26,7 @@ from salmon.ingest.readers.lower_granite.sheets import (
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row, Table, find_tables
+from salmon.notice_codes import Code
 from salmon.registry.dams import find_dam
 from salmon.wording import listed, year_ranges
 
@@ -128,12 +129,15 @@ def _add_dam_counts(batch: Batch, table: Table) -> None:
             esu for esu, run in runs.items() if any(row.text(f"{o}{run}Adults") for o in _ORIGINS)
         ]
         if not counted:
-            batch.skip("The row has no counts of Chinook or steelhead adults.", row.line)
+            batch.skip(
+                Code.NO_VALUE, "The row has no counts of Chinook or steelhead adults.", row.line
+            )
         for esu in counted:
             _add_adults(batch, row, esu, year)
     if earlier_dams:
         places = listed(f"{dam} in {year_ranges(years)}" for dam, years in earlier_dams.items())
         table.warn(
+            Code.MIXED_METHODS,
             f"Before Lower Granite Dam was built, the run was counted at the uppermost dam of the "
             f"time: {places}. Those counts are in the same series.",
             table.heading("CountLocation"),
@@ -142,7 +146,7 @@ def _add_dam_counts(batch: Batch, table: Table) -> None:
     read = {at for field, at in table.positions.items() if has_jacks or field not in _JACKS}
     if unread := [name for at, name in enumerate(table.headings) if name and at not in read]:
         message = f"These columns of the dam counts are not read: {listed(unread)}."
-        batch.skip(message, table.sheet.lines[table.header_at])
+        batch.skip(Code.NOT_WANTED, message, table.sheet.lines[table.header_at])
 
 
 def _chinook_year(row: Row) -> int:
@@ -184,7 +188,14 @@ def _add_adults(batch: Batch, row: Row, esu_id: str, year: int) -> None:
                 f"Wild and hatchery adults of {year} add up to {wild + hatchery:,.0f}, but the "
                 f"total is {total:,.0f}. The wild count and the total are loaded as given."
             )
-            batch.warn(message, row.line, dataset="run_counts", esu=esu.id, year=year)
+            batch.warn(
+                Code.FIGURES_DISAGREE,
+                message,
+                row.line,
+                dataset="run_counts",
+                esu=esu.id,
+                year=year,
+            )
     add_run_count(batch, row, esu, year, "idfg", wild=wild, total=total)
     if esu_id == "snake-spsu" and total is not None and (wild or 0) <= total:
         wild_jacks, hatchery_jacks = (cell(batch, row, heading) for heading in _JACKS)
@@ -208,6 +219,7 @@ def _steelhead_run_year(batch: Batch, row: Row, chinook_year: int) -> int:
         raise row.error("steelhead_year", problem)
     # A spreadsheet turns the likes of 01-02 into a date.
     batch.warn(
+        Code.ASSUMPTION,
         "Where the steelhead run is not written as two years, such as 22-23, it is taken to have "
         "begun in the year before the Chinook run of its row.",
         row.line,
@@ -233,11 +245,11 @@ def _add_ages(batch: Batch, rows: Iterable[Entry]) -> None:
         if heading_key(entry.row.raw("origin")) in _WILD:
             years[entry.esu.id, entry.run_year].append(entry)
         else:
-            batch.skip("Only the ages of wild fish are read.", entry.row.line)
+            batch.skip(Code.NOT_WANTED, "Only the ages of wild fish are read.", entry.row.line)
     for (esu, year), broods in years.items():
         if any(heading_key(entry.row.raw("BroodYear")) == "aggregate" for entry in broods):
             message = f"The wild run of {esu} in {year} was not split by age."
-            batch.skip(message, broods[0].row.line, row_count=len(broods), esu=esu)
+            batch.skip(Code.NO_VALUE, message, broods[0].row.line, row_count=len(broods), esu=esu)
             continue
         # A year that lacked one of its ages would pass for a smaller run.
         try:
@@ -249,7 +261,7 @@ def _add_ages(batch: Batch, rows: Iterable[Entry]) -> None:
             continue
         if any(fish is None for *_, fish in ages):
             message = f"The ages of {esu} in {year} are left out, because one has no estimate."
-            batch.skip(message, broods[0].row.line, row_count=len(broods), esu=esu)
+            batch.skip(Code.NO_VALUE, message, broods[0].row.line, row_count=len(broods), esu=esu)
             continue
         for line, age, fish in ages:
             batch.add("returns_by_age", line, esu=esu, year=year, age=age, fish=fish)
@@ -275,6 +287,7 @@ def _compare_sheets(batch: Batch) -> None:
             counted, modelled = row["wild_adults"], model["wild_adults"]
             if abs(counted - modelled) > _SHEETS_AGREE_WITHIN * modelled:
                 batch.warn(
+                    Code.FIGURES_DISAGREE,
                     f"Wild steelhead of run year {year} are {counted:,.0f} in the dam counts (the "
                     f"series idfg), but {modelled:,.0f} in the model's estimates (idfg-model).",
                     row["source_line"],

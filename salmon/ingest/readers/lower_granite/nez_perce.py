@@ -26,6 +26,7 @@ from salmon.ingest.readers.lower_granite.sheets import (
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row, Table, find_tables
+from salmon.notice_codes import Code
 from salmon.registry import Population
 
 CITATION = "Nez Perce Tribe, Snake River Fish Status summaries (STADEM and DABOM)."
@@ -125,11 +126,12 @@ def _add_populations(
         # Shares of the habitat are summed over detectors, and can come to a little over 1.
         monitored = cell(batch, row, "monitored", partial(Row.fraction, high=1.1))
         if fish is None:
-            batch.skip("The row has no estimate.", row.line)
+            batch.skip(Code.NO_VALUE, "The row has no estimate.", row.line)
             continue
         if named.kind != "index" and (monitored or 0) < WHOLE_HABITAT:
             if fish == 0 and monitored is not None:
                 batch.skip(
+                    Code.NO_VALUE,
                     "No tagged fish reached detectors that cover only part of the population, "
                     "which does not show that the whole had none.",
                     row.line,
@@ -166,7 +168,7 @@ def _name_unpooled(batch: Batch, first_lines: dict[Population, int]) -> None:
             )
         else:
             continue
-        batch.warn(message, line, dataset="spawners", esu=population.esu)
+        batch.warn(Code.NOT_POOLED, message, line, dataset="spawners", esu=population.esu)
 
 
 def _add_ages(
@@ -176,9 +178,10 @@ def _add_ages(
     for entry in rows:
         row = entry.row
         if not (age := _AGE.fullmatch(heading_key(row.raw("param")))):
-            batch.skip("The row is not the share of an age.", row.line)
+            batch.skip(Code.NOT_WANTED, "The row is not the share of an age.", row.line)
         elif "/" in row.raw("popid"):
             batch.skip(
+                Code.NOT_WANTED,
                 "The ages of several populations together are not read. They rest on the few "
                 "fish that were not traced to one of them.",
                 row.line,
@@ -191,7 +194,7 @@ def _add_ages(
         # Analyses rescale a year's shares, so one that is missing would inflate the others.
         if None in shares:
             message = "A year's ages are left out where the share of one age is missing."
-            batch.skip(message, ages[0][0].row.line, row_count=len(ages))
+            batch.skip(Code.NO_VALUE, message, ages[0][0].row.line, row_count=len(ages))
             continue
         for (entry, age_in_years), share in zip(ages, shares, strict=True):
             key = _key(population, entry)

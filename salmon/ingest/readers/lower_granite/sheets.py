@@ -10,6 +10,7 @@ from salmon.ingest.batch import Batch
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row, Table
+from salmon.notice_codes import Code
 from salmon.registry import Esu
 from salmon.warehouse.jacks import series_name
 from salmon.wording import listed, year_ranges
@@ -51,7 +52,9 @@ def entries(batch: Batch, tables: Iterable[Table]) -> Iterator[Entry]:
         if esu := _ESUS.get(heading_key(species)):
             yield Entry(row, batch.identify.esu(esu, row.line), year)
         else:
-            batch.skip(f"Only Chinook and steelhead are read, not '{species}'.", row.line)
+            batch.skip(
+                Code.NOT_WANTED, f"Only Chinook and steelhead are read, not '{species}'.", row.line
+            )
 
 
 def cell(
@@ -118,7 +121,9 @@ def add_runs_by_origin(
         entry = origins.get("wild") or next(iter(origins.values()))
         wild, total = fish.get("wild"), _total(fish)
         if wild is None and total is None:
-            batch.skip("The year has neither a wild estimate nor a total.", entry.row.line)
+            batch.skip(
+                Code.NO_VALUE, "The year has neither a wild estimate nor a total.", entry.row.line
+            )
         add_run_count(
             batch,
             entry.row,
@@ -151,6 +156,7 @@ def pass_on_comments(
     for (esu, comment), commented in comments.items():
         years = year_ranges(entry.spawning_year for entry in commented)
         batch.warn(
+            Code.REMARK,
             f'Of the fish that spawned in {years}, the file says: "{comment}"',
             commented[0].row.line,
             dataset=dataset,
@@ -171,4 +177,4 @@ def name_unread_sheets(
         )
     names = {table.sheet.name for table in read}
     if unread := [f"'{sheet.name}'" for sheet in document.sheets if sheet.name not in names]:
-        batch.skip(f"These sheets are not read: {listed(unread)}.")
+        batch.skip(Code.NOT_WANTED, f"These sheets are not read: {listed(unread)}.")

@@ -31,6 +31,7 @@ from salmon.ingest.readers.ocean.values import (
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row
+from salmon.notice_codes import Code
 
 # ERDDAP's variables. Its .csvp download adds the unit: "PDO (Normalized)".
 _VARIABLES = {
@@ -147,7 +148,7 @@ def _buoy(titled: Site, in_rows: set[Site], file: str, batch: Batch) -> Site:
             f"Only the file's name gives its buoy, so it is loaded as the indicator sst-{buoy}. "
             "For another buoy, put its number on a first line."
         )
-    batch.warn(message, dataset="ocean_indices")
+    batch.warn(Code.GUESSED_MEANING, message, dataset="ocean_indices")
     return Site(buoy)
 
 
@@ -156,6 +157,7 @@ def _warn_if_near_home(batch: Batch, stated: Product, at_site: dict[Site, Produc
     near = sorted(at.indicator for site, at in at_site.items() if round(site.north or 0) == 45)
     if near and all(at.indicator != stated.indicator for at in at_site.values()):
         batch.warn(
+            Code.KEPT_APART,
             f"This is not the site off Oregon that the indicator {stated.indicator} stands for, "
             f"so it is kept apart as {near[0]}.",
             dataset="ocean_indices",

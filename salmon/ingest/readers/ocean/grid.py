@@ -27,6 +27,7 @@ from salmon.ingest.tabular.dates import month_number
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row
+from salmon.notice_codes import Code
 
 # A two-month season is filed under its second month, and a three-month one under its middle.
 _SEASONS = {
@@ -157,6 +158,7 @@ def _read_stations(listing: Listing, batch: Batch, header: list[str]) -> None:
     for row, station in sound_rows(batch, _whole_rows(rows, listing, batch), _station):
         if (station.north or 0) % _PFEL_SPACING_DEGREES:
             batch.warn(
+                Code.GUESSED_MEANING,
                 f"{station.north:g}N {station.west:g}W is not one of the usual upwelling stations. "
                 "Check its latitude; it is loaded as a station of its own.",
                 row.line,
@@ -183,7 +185,9 @@ def _whole_rows(rows: list[Row], listing: Listing, batch: Batch) -> list[Row]:
         if any(row.cells[width:]):
             raise row.error(None, "this row has more values than there are months. Correct it.")
         if listing.lined_up and len(row.cells) < width and year < last_year:
-            batch.skip("The row has too few values to tell which months they are.", row.line)
+            batch.skip(
+                Code.NO_VALUE, "The row has too few values to tell which months they are.", row.line
+            )
         else:
             kept.append(row)
     return kept

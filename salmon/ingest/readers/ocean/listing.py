@@ -11,6 +11,7 @@ from salmon.ingest.tabular.dates import MONTH_NAMES
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import Sheet, heading_key
 from salmon.ingest.tabular.table import Row, Table
+from salmon.notice_codes import Code
 
 MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 
@@ -53,7 +54,7 @@ class Listing:
             if self._is_data(cells, positions[key]):
                 kept.append(index)
             elif sum(map(is_number, cells)) * 2 >= max(len(cells), 2) and self._is_tabular(cells):
-                batch.skip("The row has no year or date.", lines[index])
+                batch.skip(Code.NO_VALUE, "The row has no year or date.", lines[index])
             else:
                 prose.append(" ".join(raw[index]))
         sheet = replace(

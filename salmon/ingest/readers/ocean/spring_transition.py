@@ -8,6 +8,7 @@ from salmon.ingest.readers.ocean.sites import Site, products_at, site_fields, si
 from salmon.ingest.readers.ocean.values import add_value, possible_value, sound_rows
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
+from salmon.notice_codes import Code
 
 _METHODS = {
     "logerwell": "logerwell",
@@ -48,7 +49,7 @@ def _read_listing(listing: Listing, batch: Batch) -> None:
         at_site = products_at(Product("spring-transition", series), sites, years)
         for row, year, site in zip(sound, years, sites, strict=True):
             if row.raw(field).casefold() == "never":
-                batch.skip("There was no spring transition that year.", row.line)
+                batch.skip(Code.NO_VALUE, "There was no spring transition that year.", row.line)
             elif row.raw(field):
                 value = possible_value(batch, row, field, at_site[site])
                 add_value(batch, row.line, at_site[site], (year, None), value)

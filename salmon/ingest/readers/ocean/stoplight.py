@@ -12,6 +12,7 @@ from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row, Table
 from salmon.names import slug, words
+from salmon.notice_codes import Code
 
 _YEAR = re.compile(r"x?((?:19|20)[0-9]{2})0?")
 _STATION = re.compile(r"46[0-9]{3}|nh[0-9]+|[0-9]{2}n|[0-9]{3}w")
@@ -58,7 +59,7 @@ def _read(document: Document, batch: Batch) -> None:
         for row in rows:
             name = _indicator(row.raw("label"))
             if name in ("", "total", "sum", "mean", "average"):
-                batch.skip("The row does not name its indicator.", row.line)
+                batch.skip(Code.NO_VALUE, "The row does not name its indicator.", row.line)
                 continue
             name = slug(row.raw("label")) if namesakes[name] > 1 else name
             product = Product(f"stoplight-{name}{suffix}", "nwfsc")

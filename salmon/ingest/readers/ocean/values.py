@@ -14,6 +14,7 @@ from salmon.ingest.batch import Batch
 from salmon.ingest.readers.ocean.products import UNSTATED, Product
 from salmon.ingest.tabular.cells import MISSING_CODES, MISSING_CODES_BUT_99
 from salmon.ingest.tabular.table import Row
+from salmon.notice_codes import Code
 
 T = TypeVar("T")
 
@@ -70,7 +71,9 @@ def add_value(
     """One month's value, or one year's. None withdraws an older edition's."""
     year, month = when
     if value is None:
-        batch.skip("The value is marked as missing.", line, dataset="ocean_indices")
+        batch.skip(
+            Code.MARKED_MISSING, "The value is marked as missing.", line, dataset="ocean_indices"
+        )
         whose = {"indicator": product.indicator, "series": product.series}
         batch.withdraw("ocean_indices", line, "value", **whose, year=year, month=month)
         return
@@ -101,13 +104,19 @@ def add_monthly_means(
     lines: dict[tuple[int, int], list[int]] = defaultdict(list)
     for line, day, value in readings:
         if value is None:
-            batch.skip("The value is marked as missing.", line, dataset="ocean_indices")
+            batch.skip(
+                Code.MARKED_MISSING,
+                "The value is marked as missing.",
+                line,
+                dataset="ocean_indices",
+            )
         elif not math.isnan(value):
             months[day.year, day.month][day.day].append(value)
             lines[day.year, day.month].append(line)
     for month, days in months.items():
         if _last_day(*month).day - len(days) > MAX_MISSING_DAYS:
             batch.skip(
+                Code.NO_VALUE,
                 f"The month lacks more than {MAX_MISSING_DAYS} days, so it has no mean.",
                 lines[month][0],
                 row_count=len(lines[month]),
@@ -129,6 +138,7 @@ def warn_if_unstated(batch: Batch, product: Product) -> None:
     else:
         return
     batch.warn(
+        Code.GUESSED_MEANING,
         f"The file does not say {lacks}, so it is kept apart as {kept}. {remedy}",
         dataset="ocean_indices",
     )
