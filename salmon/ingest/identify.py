@@ -14,7 +14,7 @@ from salmon.registry import AGGREGATE, Esu, Population, Registry
 from salmon.registry.advice import alias_lines, nearest_populations, offer, population_lines
 from salmon.registry.agency_names import agency_names
 from salmon.registry.catalogue import joined_names, lists_populations
-from salmon.registry.models import PART
+from salmon.registry.models import INTERIOR, PART
 from salmon.registry.name_index import ids_of
 from salmon.registry.packaged import packaged_toml
 from salmon.registry.spelling import (
@@ -94,7 +94,7 @@ class Identifier:
         if key not in self._populations:
             met = Population(
                 esu=esu.id,
-                name=_with_run(esu, name, run),
+                name=_with_run(self.registry, esu, name, run),
                 mpg=mpg,
                 nmfs_popid=nmfs_popid,
                 cax_popid=cax_popid,
@@ -103,6 +103,10 @@ class Identifier:
                 found = self._settle(group, line)
             elif lists_populations(esu.id):
                 names = [split_esu(each)[1] for each in (full_name, name, common_name) if each]
+                if esu.domain != INTERIOR and (timing := " ".join(runs_in(run or ""))):
+                    names = [
+                        n if split_run(n)[1] else f"{split_run(n)[0]} ({timing})" for n in names
+                    ]
                 stock = " ".join((*runs_in(run or ""), species_in(species or "") or "")).strip()
                 if could_be(stock, esu):
                     found = self._on_the_list(met, names, line)
@@ -344,13 +348,16 @@ def _code(population: Population) -> str:
     return population.ictrt_code or population.id
 
 
-def _with_run(esu: Esu, name: str, run: str | None) -> str:
-    """Outside the registry one river can hold two runs of an ESU, so the run joins the name."""
+def _with_run(registry: Registry, esu: Esu, name: str, run: str | None) -> str:
+    """Where one river can hold two runs of an ESU, the run joins the name."""
     place, runs = split_run(name)
-    if esu.id in packaged_toml("esus.toml") or esu.id in agency_names().one_run_per_river:
-        return place
     timing = " ".join(runs or runs_in(run or ""))
-    return f"{place} ({timing})" if timing else place
+    if not timing or esu.id in agency_names().one_run_per_river:
+        return place
+    members = filter(registry.is_declared, registry.populations(esu.id).values())
+    if lists_populations(esu.id) and not any(p.run and split_run(p.name)[1] for p in members):
+        return place
+    return f"{place} ({timing})"
 
 
 def _as_group(met: Population) -> Population | None:

@@ -1,8 +1,7 @@
 """ESUs and populations, and finding them by any of their names."""
 
-import csv
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import chain
 from pathlib import Path
@@ -13,9 +12,9 @@ from salmon.errors import ConfigError, UsageError
 from salmon.names import did_you_mean, slug
 from salmon.registry.agency_names import agency_names
 from salmon.registry.goals_and_places import packaged_facts, uncredited
-from salmon.registry.models import AGGREGATE, PART, Esu, Population
+from salmon.registry.models import AGGREGATE, INTERIOR, PART, Esu, Population
 from salmon.registry.name_index import Fit, Match, NameIndex
-from salmon.registry.packaged import packaged_text, packaged_toml
+from salmon.registry.packaged import packaged_rows, packaged_toml
 from salmon.registry.spelling import esu_key, split_esu
 from salmon.registry.synthetic import mixing_in
 
@@ -35,6 +34,8 @@ class Registry:
         self.esus: dict[str, Esu] = {}
         self._members: dict[str, dict[str, Population]] = {}
         self._met: set[tuple[str, str]] = set()
+        # The ESUs that salmon.toml speaks of, and the package does not have.
+        self.own_esus: Sequence[str] = ()
         self._indexes: dict[tuple[str, bool], NameIndex] = {}
         for esu in esus:
             self.add_esu(esu)
@@ -62,7 +63,7 @@ class Registry:
         twin = Registry((), ())
         twin.esus = dict(self.esus)
         twin._members = {esu: dict(members) for esu, members in self._members.items()}
-        twin._met = set(self._met)
+        twin._met, twin.own_esus = set(self._met), self.own_esus
         return twin
 
     def populations(self, esu: str) -> dict[str, Population]:
@@ -75,13 +76,18 @@ class Registry:
         return sorted({member.mpg for member in self._members[esu].values() if member.mpg})
 
     def find_esu(self, name: str) -> Esu | None:
-        if found := self.esus.get(slug(name)):
-            return found
+        """By its id, name or alias. The user's own ESU goes before a packaged one of its name."""
         key = esu_key(name)
-        for esu in self.esus.values():
-            if key in (esu_key(known) for known in (esu.name, *esu.aliases)):
-                return esu
-        return None
+
+        def named(esus: Iterable[Esu]) -> Esu | None:
+            return next((e for e in esus if key in map(esu_key, (e.name, *e.aliases))), None)
+
+        return (
+            self.esus.get(name)
+            or named(self.esus[esu] for esu in self.own_esus)
+            or self.esus.get(slug(name))
+            or named(self.esus.values())
+        )
 
     def esu(self, name: str) -> Esu:
         """The ESU with this id or name; an unknown one raises UsageError."""
@@ -104,6 +110,10 @@ class Registry:
             return []
         return [population for fit, found in matches if fit is best for population in found]
 
+    def interior_first(self, matches: list[Population]) -> list[Population]:
+        """With no ESU to go by, Big Creek is the interior's, as it was before others were known."""
+        return [p for p in matches if self.esus[p.esu].domain == INTERIOR] or matches
+
     def find_declared(self, name: str, esu: str) -> list[Population]:
         index, place = self._index(esu, declared=True), self._place(name, esu)
         match = _first(chain(index.as_written(place), index.but_for_run(place)))
@@ -117,7 +127,7 @@ class Registry:
 
     def population(self, name: str, esu: str | None = None) -> Population:
         """The one population of this name; none or several raises UsageError."""
-        matches = self.find_populations(name, esu)
+        matches = self.interior_first(self.find_populations(name, esu))
         if len(matches) == 1:
             return matches[0]
         if matches:
@@ -169,9 +179,8 @@ def lists_populations(esu: str) -> bool:
 @cache
 def _packaged_populations() -> dict[str, dict[str, Row]]:
     fields: dict[str, dict[str, Row]] = {}
-    for row in csv.DictReader(packaged_text("populations.csv").splitlines()):
-        aliases = [alias for alias in row["aliases"].split(";") if alias]
-        fields.setdefault(row["esu"], {})[row["id"]] = _given(row) | {"aliases": aliases}
+    for row in packaged_rows("populations.csv"):
+        fields.setdefault(row["esu"], {})[row["id"]] = row
     for esu, population, facts in packaged_facts():
         fields[esu][population] = {**fields[esu][population], **facts}
     return fields
@@ -195,14 +204,16 @@ def _unchanged_by_settings(path: Path, esus: _FrozenRows, populations: _FrozenRo
 
 
 def _assembled(config: Config, met_esus: Iterable[Row], met_populations: Iterable[Row]) -> Registry:
-    esu_fields = {row["id"]: _given(row) for row in met_esus} | packaged_toml("esus.toml")
-    esu_fields = dict(sorted(esu_fields.items(), key=lambda item: "id" in item[1]))
+    packaged_esus = packaged_toml("esus.toml")
+    esu_fields = packaged_esus | {
+        e["id"]: _given(e) for e in met_esus if e["id"] not in packaged_esus
+    }
     esu_fields = _less_sources(esu_fields, config.values.get("esus"))
     esus = config.section("esus", dict[str, Esu], esu_fields)
 
+    config, listed = _under_own_ids(config)
     member_fields = {
-        esu: _less_sources(fields, _own_populations(config, esu))
-        for esu, fields in _packaged_populations().items()
+        esu: _less_sources(fields, _own_populations(config, esu)) for esu, fields in listed.items()
     }
     for met in met_populations:
         member_fields.setdefault(met["esu"], {}).setdefault(met["id"], _met_fields(met, config))
@@ -220,11 +231,57 @@ def _assembled(config: Config, met_esus: Iterable[Row], met_populations: Iterabl
         if problem := mixing_in(known, registry.esus):
             raise ConfigError(f"{config.path}: esus.{key}.{problem}")
     for esu in filter(members.__contains__, esus):
-        declared = {*_packaged_populations().get(esu, ()), *_own_populations(config, esu)}
+        declared = {*listed.get(esu, ()), *_own_populations(config, esu)}
         for key, population in members[esu].items():
             placed = population.model_copy(update={"esu": esu, "id": key})
             registry.add_population(placed, met=key not in declared)
+    spoken_of = {*config.values.get("esus", ()), *config.values.get("populations", ())}
+    registry.own_esus = sorted(spoken_of - packaged_esus.keys())
     return registry
+
+
+def _under_own_ids(config: Config) -> tuple[Config, dict[str, dict[str, Row]]]:
+    """The settings and the packaged lists, with one id for a population that has one in each.
+
+    Outside the interior, settings can be older than the list. One that names its population
+    keeps its id and takes the listed facts. One that only uses the id that a file's spelling
+    gave, such as upper-gorge-columbia, applies to the listed population.
+    """
+    listed, settings = dict(_packaged_populations()), config.values.get("populations")
+    if not isinstance(settings, dict):
+        return config, listed
+    packaged, settings = load_registry(), dict(settings)
+    for esu in (esu for esu in settings if esu in listed and packaged.esus[esu].domain != INTERIOR):
+        own = dict(_own_populations(config, esu))
+        for key, given in list(own.items()):
+            if key in _packaged_populations()[esu] or not isinstance(given, dict):
+                continue
+            same = _listed_as(packaged, esu, key, given)
+            if same is None or same not in listed[esu]:
+                continue
+            if "name" not in given:
+                own[same] = own.pop(key) | own.get(same, {})
+            elif same not in own:
+                facts = {**listed[esu][same]}
+                facts["aliases"] = [facts["name"], *facts.get("aliases", ())]
+                listed[esu] = {
+                    key if other == same else other: facts if other == same else fields
+                    for other, fields in listed[esu].items()
+                }
+        settings[esu] = own or settings[esu]
+    return Config({**config.values, "populations": settings}, config.path), listed
+
+
+def _listed_as(packaged: Registry, esu: str, key: str, given: Row) -> str | None:
+    """The id of the listed population that a section of salmon.toml is about."""
+    if given.get("kind", "population") != "population":
+        return None
+    numbers = [f"{issuer}:{given.get(f'{issuer}_popid')}" for issuer in ("nmfs", "cax")]
+    aliases = given.get("aliases") if isinstance(given.get("aliases"), list) else []
+    for name in (*numbers, given.get("name", key.replace("-", " ")), *(aliases or ())):
+        if isinstance(name, str) and len(found := packaged.find_declared(name, esu)) == 1:
+            return found[0].id
+    return None
 
 
 def _less_sources(packaged: Mapping[str, Row], own: Any) -> dict[str, Any]:

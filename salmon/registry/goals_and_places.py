@@ -1,6 +1,5 @@
-"""Recovery goals, roles in the recovery plan and points on the map, each with its source."""
+"""Targets, goals, roles in the recovery plan and points on the map, each with its source."""
 
-import csv
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,7 +8,7 @@ from salmon.errors import ConfigError
 from salmon.names import did_you_mean
 from salmon.registry.dams import all_dams
 from salmon.registry.models import Location, Record
-from salmon.registry.packaged import packaged_text
+from salmon.registry.packaged import packaged_rows
 
 _SOURCED = ("goals", "location", "run_goals", "sar_goal")
 
@@ -22,10 +21,12 @@ class DamSettings(Record):
 
 def packaged_facts() -> Iterator[tuple[str, str, dict[str, Any]]]:
     """The ESU, the population and some of its fields."""
-    for name in ("goals", "recovery_roles", "locations"):
-        for row in csv.DictReader(packaged_text(f"{name}.csv").splitlines()):
+    for name in ("targets", "goals", "recovery_roles", "locations"):
+        for row in packaged_rows(f"{name}.csv"):
             esu, population = row.pop("esu"), row.pop("population")
-            if name == "recovery_roles":
+            if name == "targets":
+                yield esu, population, row
+            elif name == "recovery_roles":
                 yield esu, population, {"role": row["role"], "role_source": row["source"]}
             else:
                 yield esu, population, {"goals" if name == "goals" else "location": row}
@@ -37,7 +38,24 @@ def uncredited(packaged: Mapping[str, Any], own: Any) -> dict[str, Any]:
     fields = dict(packaged)
     for name in set(_SOURCED) & fields.keys() & changed.keys():
         fields[name] = fields[name] | {"source": None}
+    if "threshold" in changed:
+        fields |= _with_own_threshold(fields, changed["threshold"])
     return fields | {"role_source": None} if "role" in changed else fields
+
+
+def _with_own_threshold(packaged: Mapping[str, Any], own: Any) -> dict[str, Any]:
+    """The same figure confirms a target. Another replaces it, with its range and its extent."""
+    if "threshold_evidence" not in packaged:
+        return {}
+    if str(own) == packaged["threshold"]:
+        return {"threshold_evidence": "confirmed"}
+    return {
+        "threshold_evidence": "replaced",
+        "threshold_kind": "minimum" if packaged["threshold_kind"] == "minimum" else "target",
+        "second_threshold": None,
+        "threshold_sources": (),
+        "threshold_both_states": False,
+    }
 
 
 def dam_locations(config: Config) -> dict[str, Location]:

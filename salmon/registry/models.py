@@ -16,7 +16,11 @@ PART = ", part"
 
 Survival = Annotated[float, Field(gt=0, le=1)]
 YearSpan = tuple[int, int]
-PopulationKind = Literal["population", "aggregate", "index", "group"]
+PopulationKind = Literal["population", "aggregate", "index", "group", "duplicate"]
+ThresholdKind = Literal["minimum", "target", "target at low productivity", "viability range"]
+Evidence = Literal["sources agree", "WDFW only", "third party only", "confirmed", "replaced"]
+Designation = Literal["primary", "contributing", "stabilizing"]
+INTERIOR = "Interior Columbia"
 Role = Literal[
     "highly viable",
     "viable or highly viable",
@@ -120,6 +124,8 @@ class Esu(Record):
     run_goals: Goals | None = Field(default=None, description="Wild adults at the ESU's dam")
     sar_goal: SurvivalGoals | None = Field(default=None, description="Smolt-to-adult return")
     synthetic: bool = Field(default=False, description="Whether its fish and figures are invented")
+    listing_year: int | None = Field(default=None, description="When it was first listed")
+    domain: str | None = Field(default=None, description="NOAA's recovery domain")
 
     @model_validator(mode="before")
     @classmethod
@@ -146,7 +152,7 @@ class Population(Record):
     cax_popid: int | None = None
     ictrt_code: str | None = None
     status: str | None = None
-    threshold: PositiveInt | None = Field(default=None, description="Minimum abundance threshold")
+    threshold: PositiveInt | None = Field(default=None, description="Minimum or recovery target")
     size_class: str | None = None
     threshold_disputed: bool = Field(default=False, description="Secondary sources disagree on it")
     aliases: tuple[str, ...] = ()
@@ -154,6 +160,27 @@ class Population(Record):
     role: Role | None = Field(default=None, description="What the recovery plan asks of it")
     role_source: str | None = None
     location: Location | None = Field(default=None, description="Its point on the map")
+    run: str | None = Field(default=None, description="When its adults return, such as late fall")
+    dependent: bool = Field(default=False, description="Too small to persist without strays")
+    designation: Designation | None = Field(default=None, description="From the third party alone")
+    counted_with: tuple[str, ...] = Field(
+        default=(),
+        description="Populations whose fish are in its counts, unless they have their own",
+    )
+    threshold_kind: ThresholdKind = "minimum"
+    second_threshold: PositiveInt | None = Field(
+        default=None, description="The target at high productivity, or the top of a viability range"
+    )
+    threshold_evidence: Evidence | None = None
+    threshold_sources: tuple[str, ...] = Field(default=(), description="Keys of citations.toml")
+    threshold_both_states: bool = Field(
+        default=False, description="It is for both sides of the Columbia, and the counts are of one"
+    )
+    wdfw_threshold: PositiveInt | None = Field(default=None, description="Where it is not ours")
+
+    @property
+    def threshold_unconfirmed(self) -> bool:
+        return self.threshold_evidence == "third party only"
 
 
 def is_lost(status: str | None) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from functools import lru_cache
 
@@ -13,6 +13,7 @@ from salmon.registry.spelling import (
     could_be,
     creek_and_river,
     population_keys,
+    runs_in,
     same_but_for_run,
     split_run,
 )
@@ -69,12 +70,19 @@ class NameIndex:
 
     def but_for_run(self, name: str) -> Iterator[Match]:
         """Likewise, allowing for a run or species that only one of the two names has."""
-        members, (place, _) = self._shortlist(name), split_run(name)
+        place, runs = split_run(name)
+        members = [p for p in self._shortlist(name) if self._could_run(p, runs)]
         if members and could_be(" ".join(name.split()).removeprefix(place), self._esu):
             same = [p for p in members if any(same_but_for_run(name, n) for n in _names(p))]
             yield Fit.SPELLING, same
             if place != name:
                 yield from self._variants(place, members)
+
+    def _could_run(self, member: Population, runs: Sequence[str]) -> bool:
+        """Agencies disagree on what to call a run of salmon, but not on steelhead's two."""
+        if self._esu.species != "steelhead" or not (runs and member.run):
+            return True
+        return not set(runs).isdisjoint(runs_in(member.run))
 
     def _variants(self, name: str, members: list[Population]) -> Iterator[Match]:
         if not agency_names().is_ambiguous(name):

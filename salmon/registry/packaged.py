@@ -1,13 +1,23 @@
 """The registry's data files."""
 
+import csv
 import tomllib
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
+_LISTS = ("aliases", "counted_with", "threshold_sources")
+
 
 def packaged_text(name: str) -> str:
     return (files("salmon.registry") / "data" / name).read_text(encoding="utf-8")
+
+
+def packaged_rows(name: str) -> Iterator[dict[str, Any]]:
+    """The filled cells of each row of a CSV file. Semicolons part the items of a list."""
+    for row in csv.DictReader(packaged_text(name).splitlines()):
+        yield {key: cell.split(";") if key in _LISTS else cell for key, cell in row.items() if cell}
 
 
 @cache

@@ -10,7 +10,8 @@ import polars as pl
 
 from salmon import __version__
 from salmon.notice_codes import Code
-from salmon.registry import load_registry
+from salmon.registry import Population, load_registry
+from salmon.registry.catalogue import lists_populations
 from salmon.registry.dams import count_windows
 from salmon.warehouse.age_verdicts import AgeVerdict, append_verdicts
 from salmon.warehouse.connection import Warehouse, series_choices
@@ -20,7 +21,11 @@ from salmon.warehouse.precedence import last_years
 from salmon.warehouse.view_reading import planned_once
 
 Authority = Literal["published", "agency", "typed"]
-_NOT_STORED = {"id", "size_class", "aliases", "goals", "role", "role_source", "location"}
+_STORED = {
+    *("esu", "name", "kind", "mpg", "nmfs_popid", "cax_popid", "ictrt_code", "status"),
+    *("threshold", "threshold_disputed", "dependent", "designation", "second_threshold"),
+    *("threshold_evidence", "threshold_both_states", "wdfw_threshold"),
+}
 
 
 @dataclass(frozen=True)
@@ -149,13 +154,14 @@ def store_settings(warehouse: Warehouse) -> None:
         "meta.series_choices": series_choices(warehouse.config),
         "meta.count_windows": list(count_windows()),
         "meta.esus": [
-            {"esu": esu.id} | esu.model_dump(include={"name", "species", "listing"}) for esu in esus
+            {"esu": esu.id, "has_list": lists_populations(esu.id)}
+            | esu.model_dump(include={"name", "species", "listing", "listing_year"})
+            for esu in esus
         ],
         "meta.populations": [
-            {"population": p.id} | p.model_dump(exclude=_NOT_STORED)
+            _population_row(p)
             for p in met.all_populations()
-            if p.id in own.get("populations", {}).get(p.esu, {})
-            or (p.esu in packaged.esus and p.id in packaged.populations(p.esu))
+            if met.is_declared(p) and (p.kind != "aggregate" or p.esu in packaged.esus)
         ],
     }
     stale = {
@@ -169,6 +175,14 @@ def store_settings(warehouse: Warehouse) -> None:
                 warehouse.connection.execute(f"DELETE FROM {table}")
                 if rows:
                     warehouse.insert(table, pl.DataFrame(rows, infer_schema_length=None))
+
+
+def _population_row(population: Population) -> dict[str, Any]:
+    return population.model_dump(include=_STORED) | {
+        "population": population.id,
+        "threshold_kind": population.threshold_kind if population.threshold else None,
+        "counted_with": ", ".join(population.counted_with) or None,
+    }
 
 
 def lacks_series(dataset: Dataset, frame: pl.DataFrame) -> bool:

@@ -55,3 +55,19 @@ UPDATE meta.notices SET facts = CASE WHEN year IS NULL THEN '{}' ELSE '{"years":
         regexp_extract(message, '(?:; likewise|the counts of|The ages of) (\d{4}(?:(?:-|, )\d{4})*)', 1), '\d{4}(?:-\d{4})?'
     )
 ])))::TEXT || '}' END;
+
+-- The registry: listings and targets. The next ingest fills these in.
+ALTER TABLE meta.esus ADD COLUMN listing_year INTEGER; --: The year in which the ESU was first listed.
+ALTER TABLE meta.esus ADD COLUMN has_list BOOLEAN; --: Whether the registry has the whole list of the ESU's populations.
+UPDATE meta.esus SET has_list = esu IN (SELECT esu FROM meta.populations WHERE status IS NOT NULL) AND esu IN (
+    'snake-spsu', 'snake-fall', 'snake-steelhead', 'uc-spring', 'uc-steelhead', 'mc-steelhead',
+    'john-day', 'clearwater-spring-summer-chinook'
+);
+ALTER TABLE meta.populations ADD COLUMN threshold_kind TEXT; --: What the threshold is: minimum, target, target at low productivity, or the bottom of a viability range.
+ALTER TABLE meta.populations ADD COLUMN second_threshold INTEGER; --: The other end of a range: the target at high productivity, or the top of a viability range.
+ALTER TABLE meta.populations ADD COLUMN threshold_evidence TEXT; --: sources agree, WDFW only, third party only (which is unconfirmed), or else confirmed or replaced in salmon.toml.
+ALTER TABLE meta.populations ADD COLUMN threshold_both_states BOOLEAN; --: True where the threshold is for Oregon and Washington together, and the counts are of one side.
+ALTER TABLE meta.populations ADD COLUMN wdfw_threshold INTEGER; --: WDFW's goal, where it differs from the minimum.
+ALTER TABLE meta.populations ADD COLUMN counted_with TEXT; --: Other populations whose fish are in this one's counts, unless they have counts of their own.
+ALTER TABLE meta.populations ADD COLUMN designation TEXT; --: primary, contributing or stabilizing in the recovery plan, by an unconfirmed source.
+ALTER TABLE meta.populations ADD COLUMN dependent BOOLEAN; --: True for a population too small to persist without strays from others.

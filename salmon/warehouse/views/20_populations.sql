@@ -1,6 +1,6 @@
 --: ESUs in the registry or met in a file.
 CREATE VIEW esus AS
-SELECT * FROM meta.esus
+SELECT * EXCLUDE (has_list) FROM meta.esus
 UNION ALL BY NAME
 SELECT esu, name, species FROM latest.esus ANTI JOIN meta.esus USING (esu);
 
@@ -10,12 +10,7 @@ SELECT * FROM meta.populations
 UNION ALL BY NAME
 -- Where the registry has an ESU's whole list, a name that only a file gave is never pooled.
 SELECT esu, population, name,
-    CASE WHEN kind = 'population' AND esu IN (
-        SELECT esu FROM meta.populations WHERE status IS NOT NULL AND esu IN (
-            'snake-spsu', 'snake-fall', 'snake-steelhead', 'uc-spring', 'uc-steelhead', 'mc-steelhead',
-            'john-day', 'clearwater-spring-summer-chinook'
-        )
-    ) THEN 'index' ELSE kind END AS kind,
+    CASE WHEN kind = 'population' AND esu IN (SELECT esu FROM meta.esus WHERE has_list) THEN 'index' ELSE kind END AS kind,
     mpg, nmfs_popid, cax_popid
 FROM latest.populations ANTI JOIN meta.populations USING (esu, population);
 
