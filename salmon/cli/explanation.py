@@ -8,13 +8,19 @@ from typing import Any
 from salmon.cli.options import TableFormat
 from salmon.cli.output import print_rows, say, say_wrapped
 from salmon.cli.views import Shown, print_view
+from salmon.pipeline.status.counts import NEIGHBORS
 from salmon.pipeline.status.explanation import AtDam, Explanation, Figure, LeftOut, ModelCount
 from salmon.reports import formats as fmt
 from salmon.warehouse.lineage import VALUES, Cause, Edition, Loss, SeriesYear
 from salmon.wording import capitalised, counted, listed
 
 _BASES = {"counted": "counted", "other series": "rescaled", "modelled": "modeled"}
-_KINDS = {"aggregate": "the whole run", "index": "an index stock or reach", "group": "a group"}
+_KINDS = {
+    "aggregate": "the whole run",
+    "index": "an index stock or reach",
+    "group": "a group",
+    "duplicate": "set aside because its counts copy those of another population",
+}
 _VALUES = {
     "total_spawners": "total",
     "fraction_wild": "fraction wild",
@@ -166,6 +172,8 @@ def _answer(found: Explanation) -> str:
             how += f" in the {figure.series} series" if stands else f" from {_sources(figure)}"
         limits = f"95% limits {fmt.fish(figure.lower)} to {fmt.fish(figure.upper)}"
         answer = f"{start} {size} {what} ({limits}), {how}."
+        if found.together:
+            answer += f" It includes {listed(found.together.partners)}."
         return " ".join([answer, "This is the figure that the report uses.", *_doubts(figure)])
     if series := _series_in_use(found):
         return f"{start} {_amounts(series)}, in the {series.series} series."
@@ -178,6 +186,11 @@ def _answer(found: Explanation) -> str:
         return answer + itself * dam.is_count_itself
     if others := [series.series for series in found.series if series.has_count]:
         return f"{start} the series in use has no count, but there is one in {listed(others)}."
+    if found.together and found.kind == "population" and not found.model_years:
+        return (
+            f"{start} its fish are counted with those of {found.together.name}, and have no figure "
+            f"of their own. Ask for {found.together.population} instead."
+        )
     return f"{start} no count of spawners is held. {_nearest(found)}"
 
 
@@ -282,6 +295,12 @@ def _cause(loss: Loss) -> str:
 
 
 def _choices(found: Explanation) -> Iterator[str]:
+    if (together := found.together) and together.from_group:
+        yield (
+            f"The count in {listed(together.from_group)} is filed under the group "
+            f"{together.population}{NEIGHBORS}, which is the same fish. It comes before any count "
+            f"filed under {together.name} itself, which can supply only a missing fraction wild."
+        )
     if found.parts:
         yield (
             f"There is also an estimate for only a part of the population, as {listed(found.parts)}"
@@ -305,6 +324,12 @@ def _derivation(found: Explanation) -> Iterator[str]:
     elif found.model_years:
         first, last = found.model_years
         yield f"The status model covers {first} to {last}, so it has no figure for {found.year}."
+    elif found.together and found.kind == "group":
+        yield (
+            f"The status model takes these as the counts of {found.together.name} with "
+            f"{listed(found.together.partners)}. Ask for {found.together.population} to see "
+            "its figure."
+        )
     elif found.kind != "population" and (found.series or found.at_dam):
         yield (
             f"This is {_KINDS[found.kind]}, and the status model takes only populations, so "

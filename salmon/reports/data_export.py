@@ -17,6 +17,7 @@ from salmon.reports.charts import Axis, Chart, Heatmap, Mark, Names, Panel, Poin
 from salmon.reports.charts.maps import Map
 from salmon.reports.charts.marks import AS_A_FRACTION
 from salmon.reports.charts.scales import floats
+from salmon.reports.charts.screen import SharePlace
 from salmon.reports.document import Report
 from salmon.spreadsheet_text import inert
 
@@ -62,7 +63,11 @@ def as_csv(block: Table | Figure | Profile) -> bytes:
     if isinstance(block.chart, Map):
         grades, places = block.chart.grades, block.chart.places
         rows = ((p.name, p.latitude, p.longitude, p.value, grades[p.grade].label) for p in places)
-        return rows_as_csv(_MAP_COLUMNS, rows)
+        goals = [p.goal if isinstance(p, SharePlace) else "minimum" for p in places]
+        if set(goals) <= {"minimum"}:
+            return rows_as_csv(_MAP_COLUMNS, rows)
+        columns = [*(name.replace("minimum", "goal") for name in _MAP_COLUMNS), "goal"]
+        return rows_as_csv(columns, ((*row, goal) for row, goal in zip(rows, goals, strict=True)))
     subject = block.title if isinstance(block, Profile) else ""
     return rows_as_csv(_CHART_COLUMNS, _chart_rows(block.chart, subject))
 

@@ -10,7 +10,8 @@ from urllib.parse import quote
 
 from salmon.names import slug
 from salmon.pipeline import Study
-from salmon.pipeline.status.viability import STALE_YEARS
+from salmon.pipeline.status.coverage import Coverage, coverage
+from salmon.pipeline.status.viability import STALE_YEARS, Viability
 from salmon.registry.models import Esu
 from salmon.reports import formats as fmt
 from salmon.reports.appendix import remake_command
@@ -18,13 +19,16 @@ from salmon.reports.blocks import Figure
 from salmon.reports.browser_page import Screen, csv_address
 from salmon.reports.chapters.status.standing import GRADES, MEETING, UNJUDGED, grade_below
 from salmon.reports.chapters.status.summary import Answer, OneSeries, page_one
+from salmon.reports.chapters.status.targets import goal_of
 from salmon.reports.charts import PAGE_WIDTH
-from salmon.reports.charts.maps import Map, Place
+from salmon.reports.charts.maps import Map
+from salmon.reports.charts.screen import SharePlace
 from salmon.reports.data_export import as_csv, rows_as_csv
 from salmon.reports.pdf import render_pdf
 from salmon.reports.places import dam_places, population_place
 from salmon.reports.rendering import render_page
 from salmon.reports.settings import report_settings
+from salmon.wording import listed
 
 # An agency's file gives an ESU no region, so it is told from these words in its name.
 _WATERS = {
@@ -72,6 +76,19 @@ class Entry:
     only_risk: float | None = None
     longitude: float | None = None
     latitude: float | None = None
+    listing_year: int | None = None
+    goal: str = "minimum"
+    range_end: Literal["high", "low"] | None = None
+    within_range: int | None = None
+    unconfirmed_verdicts: int | None = None
+    unconfirmed_in_share: int | None = None
+    hatchery_share: float | None = None
+    no_counts: str = ""
+    counted_in_part: str = ""
+    counted_in_group: str = ""
+    set_aside: str = ""
+    dependent: int = 0
+    extirpated: int = 0
 
 
 def overview_path(reports: Sequence[Path]) -> Path:
@@ -85,11 +102,28 @@ def overview_path(reports: Sequence[Path]) -> Path:
 def entry_of(study: Study) -> Entry:
     """From the figures that the study's page one was written from."""
     entry, (_, figures) = _blank(study.esu), page_one(study)
+    covered = coverage(study)
+
+    def names(*keys: str) -> str:
+        return listed(map(study.name_of, keys))
+
+    entry = replace(
+        entry,
+        goal=goal_of(study).word,
+        populations=covered.total,
+        populations_counted=covered.counted,
+        no_counts=names(*covered.uncounted, *covered.lost),
+        counted_in_part=names(*covered.in_part),
+        counted_in_group=names(*covered.in_group),
+        set_aside=names(*covered.duplicates),
+        dependent=len(covered.dependent),
+        extirpated=len(covered.extirpated),
+    )
     if places := [at for one in study.populations if (at := population_place(study, one))]:
         longitude, latitude = fmean(p.longitude for p in places), fmean(p.latitude for p in places)
         entry = replace(entry, longitude=longitude, latitude=latitude)
     if isinstance(figures, Answer):
-        return _of_populations(entry, figures)
+        return _of_populations(entry, figures, covered)
     if isinstance(figures, OneSeries):
         return _of_one_series(entry, figures)
     return replace(entry, basis="no counts")
@@ -130,7 +164,9 @@ def render_overview(
 
 
 def _blank(esu: Esu) -> Entry:
-    return Entry(esu.id, esu.name, esu.listing, _region(esu), "failed")
+    return Entry(
+        esu.id, esu.name, esu.listing, _region(esu), "failed", listing_year=esu.listing_year
+    )
 
 
 def _region(esu: Esu) -> str:
@@ -143,18 +179,16 @@ def _region(esu: Esu) -> str:
     return next(named, "other")
 
 
-def _of_populations(entry: Entry, answer: Answer) -> Entry:
+def _of_populations(entry: Entry, answer: Answer, covered: Coverage) -> Entry:
     """Only what status/answer.jinja prints, under the conditions that it sets."""
     whole, years = answer.whole, answer.years
-    populations = whole.populations + whole.without_counts
     entry = replace(
         entry,
         basis="populations",
         last_year=years.last,
         old=answer.old,
-        populations=populations,
-        populations_counted=whole.populations,
-        partial=2 * whole.populations <= populations,
+        partial=2 * covered.counted <= covered.total,
+        hatchery_share=answer.hatchery.p.assessed.hatchery_share if answer.hatchery else None,
         unsettled=bool(answer.notes.combined_fit_failed),
     )
     if whole.with_threshold:
@@ -164,7 +198,8 @@ def _of_populations(entry: Entry, answer: Answer) -> Entry:
             spawner_years=years.window,
             typical_year=True,
             natural_origin=True,
-            populations_summed=whole.with_threshold,
+            populations_summed=covered.covered_by(answer.compared.values(Viability.population)),
+            unconfirmed_in_share=sum(row.is_unconfirmed for row in answer.compared),
             share_of_minimum=whole.share_of_threshold if answer.has_headlines else None,
         )
     elif answer.latest_is_known:
@@ -174,11 +209,19 @@ def _of_populations(entry: Entry, answer: Answer) -> Entry:
             spawner_years=str(years.last),
             typical_year=False,
             natural_origin=answer.natural,
-            populations_summed=whole.in_total,
+            populations_summed=covered.covered_by(answer.in_total.values(Viability.population)),
         )
+    if whole.threshold and whole.second_threshold:
+        end: Literal["high", "low"] = "high" if whole.threshold > whole.second_threshold else "low"
+        entry = replace(entry, range_end=end, within_range=whole.within_range)
     if whole.with_verdict:
-        entry = replace(entry, at_minimum=whole.meeting_threshold, judged=whole.with_verdict)
-    if change := answer.decade or answer.recent:
+        entry = replace(
+            entry,
+            at_minimum=whole.meeting_threshold,
+            judged=whole.with_verdict,
+            unconfirmed_verdicts=whole.unconfirmed_verdicts,
+        )
+    if not answer.hatchery and (change := answer.decade or answer.recent):
         entry = replace(
             entry,
             direction=change.way,
@@ -211,7 +254,15 @@ def _of_one_series(entry: Entry, series: OneSeries) -> Entry:
 
 def _map(study: Study, entries: Sequence[Entry]) -> Map | None:
     places = [
-        Place(one.name, one.longitude, one.latitude, _grade(one), one.share_of_minimum, one.esu)
+        SharePlace(
+            one.name,
+            one.longitude,
+            one.latitude,
+            _grade(one),
+            one.share_of_minimum,
+            one.esu,
+            goal=_goal(one),
+        )
         for one in entries
         if one.longitude is not None and one.latitude is not None
     ]
@@ -223,6 +274,13 @@ def _map(study: Study, entries: Sequence[Entry]) -> Map | None:
     if not places:
         return None
     return Map(places, grades, dam_places(study), "", PAGE_WIDTH, _MAP_HEIGHT, names_all=True)
+
+
+def _goal(entry: Entry) -> str:
+    if not entry.unconfirmed_in_share:
+        return entry.goal
+    is_partly = entry.unconfirmed_in_share < (entry.populations_summed or 0)
+    return f"{'partly ' * is_partly}unconfirmed {entry.goal}"
 
 
 def _grade(entry: Entry) -> int:

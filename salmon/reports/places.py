@@ -7,6 +7,7 @@ from salmon.registry.dams import all_dams
 from salmon.registry.goals_and_places import dam_locations
 from salmon.reports.blocks import profile_anchor
 from salmon.reports.charts.maps import Grade, Map, Place
+from salmon.reports.charts.screen import SharePlace
 from salmon.reports.outlines import Outline, read_outlines
 from salmon.reports.settings import report_settings
 
@@ -17,10 +18,14 @@ def esu_map(
     grades: Sequence[Grade],
     width: float = Map.width,
     height: float = Map.height,
+    goals: Mapping[str, str] | None = None,
 ) -> Map | None:
-    """`grade_of` has each population's place in `grades`, and its value. None if none is placed."""
+    """`grade_of` has each population's place in `grades`, and its value. None if none is placed.
+
+    `goals` names what each value is a share of.
+    """
     places = [
-        place
+        SharePlace(**vars(place), goal=goals[population]) if goals else place
         for population, (grade, value) in grade_of.items()
         if (place := population_place(study, population, grade, value))
     ]

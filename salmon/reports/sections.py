@@ -13,6 +13,8 @@ from markupsafe import Markup
 
 from salmon import __version__, wording
 from salmon.pipeline import Study
+from salmon.pipeline.status.coverage import coverage
+from salmon.pipeline.status.targets import target_of, wdfw_minimum
 from salmon.pipeline.tables import Row, Rows
 from salmon.registry.packaged import is_citation, short_citation
 from salmon.reports import formats as fmt
@@ -29,6 +31,8 @@ from salmon.reports.blocks import (
     Profile,
     Table,
 )
+from salmon.reports.chapters.status.phrases import target_figures
+from salmon.reports.chapters.status.targets import goal_of
 from salmon.reports.charts import Chart
 from salmon.reports.charts.maps import Map
 from salmon.reports.noted import printed_name, subject
@@ -96,6 +100,13 @@ class Writer:
         }
         self._environment.globals |= FORMS | self._draft.functions()
         self._environment.globals |= {"esu": study.esu, "version": __version__, "cite": self._cite}
+        self._environment.globals |= {
+            "goal": goal_of(study),
+            "coverage": partial(coverage, study),
+            "target_of": partial(target_of, study),
+            "target_figures": target_figures,
+            "wdfw_minimum": lambda population: wdfw_minimum(study.populations[population]),
+        }
 
     def write(self, template: str, figures: Any = None) -> Written:
         """The template sees each field of `figures`, a dataclass, as a variable."""

@@ -86,7 +86,7 @@ class RiskFit:
 
 def leading_kind(kinds: Iterable[str]) -> str:
     """The kinds of series overlap, so a summary speaks of one alone."""
-    return min(kinds, key=("population", "index", "aggregate", "group").index)
+    return min(kinds, key=("population", "index", "aggregate", "group", "duplicate").index)
 
 
 def check_risk_options(threshold: float, generation_time: float | None) -> None:

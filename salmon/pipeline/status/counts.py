@@ -17,6 +17,8 @@ NATURAL_ONLY = "The series counts natural-origin fish only; hatchery spawners ar
 JOINT_FIT_KEPT = "--population narrows what is listed; the joint fit uses every population."
 _NATURAL_ONLY_SERIES = ("pit-model", DAM_COUNT)
 COUNTED = pl.coalesce("total_spawners", "natural_spawners").is_not_null()
+# Ends the id of the group that holds a file's counts of a population together with others.
+NEIGHBORS = "-and-neighbours"
 
 
 @dataclass(frozen=True)
@@ -98,11 +100,60 @@ def common_last_year(last_years: Sequence[int]) -> int:
     return sorted(last_years, reverse=True)[(len(last_years) - 1) // 2]
 
 
+def with_counts(study: Study) -> set[str]:
+    """Every series of fish, of any kind, that has a count."""
+    held = study.view("spawner_series")
+    return study.remember("with counts", lambda: set(held.filter(COUNTED)["population"]))
+
+
+def counted_together(study: Study) -> dict[str, tuple[str, ...]]:
+    """For a population whose counts include others, those others: any with none of their own."""
+    whole = {key: one for key, one in study.populations.items() if one.kind == "population"}
+    without = study.populations.keys() - (with_counts(study) & whole.keys())
+    found = {key: tuple(p for p in one.counted_with if p in without) for key, one in whole.items()}
+    return {key: partners for key, partners in found.items() if partners}
+
+
+def population_series(study: Study) -> pl.DataFrame:
+    """The true populations' rows of the view spawner_series, with the id each is `filed_under`.
+
+    Where a population's counts include all of its partners, its group's are of the same fish.
+    """
+
+    def read() -> pl.DataFrame:
+        held = study.view("spawner_series").with_columns(filed_under="population")
+        rows = held.filter(kind="population")
+        for key, partners in counted_together(study).items():
+            if partners == study.populations[key].counted_with:
+                rows = _with_group(rows, key, held.filter(COUNTED, population=key + NEIGHBORS))
+        return rows
+
+    return study.remember("population series", read)
+
+
+def _with_group(rows: pl.DataFrame, population: str, group: pl.DataFrame) -> pl.DataFrame:
+    """The group's figure wins. If it is only a total, that year's fraction wild is kept."""
+    key, own = ["population", "series", "year"], rows.filter(population=population)
+    in_use = own.filter("in_use", COUNTED)["series"].to_list()
+    fractions = own.select(*key, own_fraction="fraction_wild")
+    kept = pl.when(pl.col("natural_spawners").is_null()).then("own_fraction")
+    group = (
+        group.with_columns(population=pl.lit(population), kind=pl.lit("population"))
+        .join(fractions, on=key, how="left", maintain_order="left")
+        .with_columns(
+            fraction_wild=pl.coalesce("fraction_wild", kept),
+            natural_spawners=pl.coalesce("natural_spawners", pl.col("total_spawners") * kept),
+            in_use=pl.col("series") == in_use[0] if in_use else pl.col("in_use"),
+        )
+    )
+    return pl.concat([rows.join(group, on=key, how="anti"), group.select(rows.columns)])
+
+
 def population_counts(study: Study) -> Counts:
     """Every true population in the study's years, whichever are selected."""
     counts = study.remember(
         "population counts",
-        lambda: as_counts(study, study.view("spawners").filter(pl.col("kind") == "population")),
+        lambda: as_counts(study, population_series(study).filter("in_use")),
     )
     if counts is None or (study.selected and not set(study.selected) & set(counts.populations)):
         narrowed = " of those named, in those years" if study.selected or study.years else ""

@@ -18,7 +18,8 @@ from salmon.pipeline.status.combined_spawners import (
     Source,
     combine,
 )
-from salmon.pipeline.status.counts import COUNTED
+from salmon.pipeline.status.counts import COUNTED, NEIGHBORS, population_series
+from salmon.pipeline.status.coverage import coverage
 from salmon.pipeline.status.observed import Preference, all_series
 from salmon.pipeline.study import Study
 from salmon.warehouse.lineage import (
@@ -128,6 +129,19 @@ class AtDam:
 
 
 @dataclass(frozen=True)
+class Together:
+    """The populations that are counted as one, under the id `population`. The rest are names.
+
+    `from_group` holds the series whose count of this year is the one filed under their group.
+    """
+
+    population: str
+    name: str
+    partners: tuple[str, ...]
+    from_group: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Explanation:
     esu: str
     population: str
@@ -144,13 +158,25 @@ class Explanation:
     reference: Reference | None = None
     model_years: tuple[int, int] | None = None
     left_out: tuple[tuple[str, LeftOut], ...] = ()
+    together: Together | None = None
 
 
 def explain(study: Study, population: str, year: int) -> Explanation:
     """`year_before` and `year_after` are the nearest other years that have a count."""
     warehouse, esu = study.warehouse, study.esu.id
     whose = study.registry.population(population, esu)
-    shown = study.view("spawner_series").filter(population=whose.id)
+    held = population_series(study) if whose.kind == "population" else study.view("spawner_series")
+    shown = held.filter(population=whose.id)
+    series = editions_by_series(warehouse, esu, whose.id, year, shown)
+    together = _together(study, whose.id)
+    if together and together.population == whose.id:
+        group = whose.id + NEIGHBORS
+        won = tuple(shown.filter(year=year, filed_under=group)["series"])
+        of_group = editions_by_series(warehouse, esu, group, year, shown) if won else []
+        series = [s for s in of_group if s.series in won] + [
+            s for s in series if s.series not in won
+        ]
+        together = replace(together, from_group=won)
     years: list[int] = shown.filter(COUNTED)["year"].to_list()
     at_dam = None
     if whose.id == "aggregate":
@@ -162,7 +188,7 @@ def explain(study: Study, population: str, year: int) -> Explanation:
         name=whose.name,
         kind=whose.kind,
         year=year,
-        series=tuple(editions_by_series(warehouse, esu, whose.id, year, shown)),
+        series=tuple(series),
         in_use=study.remember(
             ("series in use", whose.id), lambda: series_in_use(warehouse, esu, whose.id)
         ),
@@ -170,8 +196,18 @@ def explain(study: Study, population: str, year: int) -> Explanation:
         year_before=max((each for each in years if each < year), default=None),
         year_after=min((each for each in years if each > year), default=None),
         at_dam=at_dam,
+        together=together,
     )
     return _with_model(study, found) if whose.kind == "population" and years else found
+
+
+def _together(study: Study, asked: str) -> Together | None:
+    """If this is such a population, one of its partners, or a group whose counts it takes."""
+    for key, partners in coverage(study).together.items():
+        filed = population_series(study).filter(population=key)["filed_under"]
+        if asked in (key, *partners, *filed):
+            return Together(key, study.name_of(key), tuple(map(study.name_of, partners)))
+    return None
 
 
 def _with_model(study: Study, found: Explanation) -> Explanation:

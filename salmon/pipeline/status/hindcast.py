@@ -36,6 +36,7 @@ from salmon.pipeline.status.risk import (
     walk_series,
     well_counted,
 )
+from salmon.pipeline.status.targets import comparable_target
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import Field, Row, Rows, column
 from salmon.wording import listed
@@ -428,7 +429,7 @@ def _trials(study: Study, cases: _Cases, futures: _Futures, limit: int) -> _Tria
     if futures.log_medians is not None:
         quantiles[..., 0] = futures.log_medians
     names = cases.populations
-    thresholds = np.array([[study.populations[name].threshold or np.nan] for name in names], float)
+    thresholds = np.array([[comparable_target(study, name) or np.nan] for name in names], float)
     observed = metrics.log_with_zeros(cases.later[:, COUNT_HORIZONS - 1])
     return _Trials(
         population=np.array(names)[:, None],

@@ -14,7 +14,14 @@ from salmon.analyses.status.level import LevelFit, Record, fit_level
 from salmon.analyses.status.walks import FEWEST_COUNTS
 from salmon.errors import MissingDataError
 from salmon.pipeline.columns import FROM_TOTALS
-from salmon.pipeline.status.counts import Counts, as_counts, held, population_counts
+from salmon.pipeline.status.counts import (
+    NEIGHBORS,
+    Counts,
+    as_counts,
+    held,
+    population_counts,
+    population_series,
+)
 from salmon.pipeline.study import Study
 from salmon.registry import Record as Setting
 from salmon.registry.mistakes import check_known, setting
@@ -120,7 +127,7 @@ def all_series(study: Study) -> AllSeries:
 
 
 def _read(study: Study) -> AllSeries:
-    rows = study.view("spawner_series").filter(pl.col("kind") == "population")
+    rows = population_series(study)
     settings = _settings(study)
     pairs: list[tuple[str, str]] = (
         rows.select("population", "series").unique().sort(pl.all()).rows()
@@ -171,9 +178,9 @@ def _series_ever_held(study: Study, esu: str, population: str) -> list[str]:
     """In any load, so that a setting still holds with --through and --as-of."""
     query = (
         "SELECT DISTINCT series FROM observations.spawners "
-        "WHERE $1 IN ('*', esu) AND $2 IN ('', population) ORDER BY 1"
+        "WHERE $1 IN ('*', esu) AND ($2 = '' OR population IN ($2, $2 || $3)) ORDER BY 1"
     )
-    return [row["series"] for row in study.warehouse.rows(query, [esu, population])]
+    return [row["series"] for row in study.warehouse.rows(query, [esu, population, NEIGHBORS])]
 
 
 def _subjects(study: Study, population: str) -> tuple[str, str, str]:

@@ -10,7 +10,7 @@ from salmon.pipeline import columns
 from salmon.pipeline.analysis import Analysis, Result
 from salmon.pipeline.columns import OfPopulation
 from salmon.pipeline.reconstruction.broods import Brood, reconstruct
-from salmon.pipeline.status.counts import Counts, population_counts
+from salmon.pipeline.status.counts import Counts, population_counts, population_series
 from salmon.pipeline.status.observed import all_series
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import Field, Rows, column
@@ -147,15 +147,15 @@ def _citations(study: Study) -> pl.Expr:
 def _sources(study: Study, counts: Rows[HeldCount], citations: pl.Expr) -> Rows[SeriesSource]:
     key = ["population", "series", "year"]
     agencies = study.warehouse.frame(
-        """SELECT load_id::BIGINT AS load_id, population, series, year::BIGINT AS year,
-            min(agency) AS agency
+        """SELECT load_id::BIGINT AS load_id, population AS filed_under, series,
+            year::BIGINT AS year, min(agency) AS agency
         FROM meta.spawners_by_agency WHERE esu = ? GROUP BY ALL""",
         [study.esu.id],
     )
     sources = (
-        study.view("spawner_series")
+        population_series(study)
         .join(study.narrowed(counts.frame), on=key, how="semi")
-        .join(agencies, on=["load_id", *key], how="left")
+        .join(agencies, on=["load_id", "filed_under", "series", "year"], how="left")
         .group_by("population", "series", "agency", citation=citations)
         .agg(first_year=pl.min("year"), last_year=pl.max("year"), n=pl.len())
     )

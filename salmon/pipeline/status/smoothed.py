@@ -128,8 +128,10 @@ def smooth_counts(counts: Counts, *, as_noaa: bool = True) -> Smoothed | None:
 def smoothed_once(study: Study, counts: Counts) -> Smoothed | None:
     """`smooth_counts`, shared among the study's analyses."""
     pooled = study.populations[counts.populations[0]].kind == "population"
+    # The walks take a group's counts of a combined population, and NOAA's tables do not.
+    fish = round(np.nansum(counts.total) + np.nansum(counts.natural))
     return study.remember(
-        ("smoothed", *counts.populations), lambda: smooth_counts(counts, as_noaa=pooled)
+        ("smoothed", fish, *counts.populations), lambda: smooth_counts(counts, as_noaa=pooled)
     )
 
 

@@ -22,6 +22,7 @@ from salmon.pipeline.status.counts import (
     population_counts,
     without_zeros,
 )
+from salmon.pipeline.status.coverage import Coverage, coverage
 from salmon.pipeline.status.observed import Spawners, all_series
 from salmon.pipeline.status.recent import CHANGE_YEARS, DECADE, YEARS_FOR_A_VERDICT, Recent
 from salmon.pipeline.status.risk import (
@@ -45,10 +46,12 @@ from salmon.pipeline.status.smoothed import (
     Basis,
     Direction,
 )
+from salmon.pipeline.status.targets import Mismatch, has_minimums, target_of, wdfw_minimum
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import LIMIT, Field, Row, Rows, column, limited
 from salmon.registry import Population
-from salmon.registry.models import MAINTAINED_ROLES, VIABLE_ROLES, is_lost
+from salmon.registry.models import MAINTAINED_ROLES, VIABLE_ROLES, Evidence, ThresholdKind, is_lost
+from salmon.wording import listed
 
 HORIZONS = (25, 100)
 # Reports count a chance of one in four as at risk. They print risks to the nearest 5%, so this
@@ -59,9 +62,15 @@ SHORT_YEARS = 20
 OLD_BROOD_YEARS = 35
 NOT_OFFICIAL = (
     "This covers abundance and productivity only, not spatial structure or diversity, and is no "
-    "official determination. Thresholds come from secondary sources. The productivity rule and "
-    "the risk classes follow the Interior Columbia Technical Recovery Team, but are not confirmed "
-    "against its report."
+    "official determination. Thresholds come from secondary sources."
+)
+_INTERIOR_RULES = (
+    "The productivity rule and the risk classes follow the Interior Columbia Technical Recovery "
+    "Team, but are not confirmed against its report."
+)
+_OWN_RULES = (
+    "The ten-year mean, the productivity rule and the risk classes are this program's, and may "
+    "not be those of the recovery plan."
 )
 _PER_SPAWNER = "recruits per spawner"
 _TREND_LOWER, _TREND_UPPER = (
@@ -108,11 +117,16 @@ class Viability(OfPopulation, table="viability"):
         "one fish.",
         unit="fish",
     )
-    threshold: Field[int | None] = column("Threshold", "Minimum abundance threshold.", unit="fish")
+    threshold: Field[int | None] = column(
+        "Threshold",
+        "Minimum abundance threshold or recovery target, as threshold_kind says. It covers the "
+        "populations in counted_with too.",
+        unit="fish",
+    )
     meets_threshold: Field[bool | None] = column(
         "Meets threshold",
         "Whether abundance is at or above the threshold; null unless five of the ten years were "
-        "counted.",
+        "counted, and the counts are of the same fish as the threshold.",
     )
     trend: Field[float | None] = column(
         "Trend", "Yearly change in combined log spawners over up to 16 years.", unit=LOG_RATE
@@ -255,6 +269,34 @@ class Viability(OfPopulation, table="viability"):
         "Its part of the variance of the ESU's abundance, covariances included.",
         unit="fraction",
     )
+    threshold_kind: Field[ThresholdKind | None] = column(
+        "Kind of threshold",
+        "minimum, target, target at low productivity (the top of a range) or viability range (its "
+        "bottom).",
+    )
+    second_threshold: Field[int | None] = column(
+        "Other end of range", "The other end, where the target is a range.", unit="fish"
+    )
+    within_range: Field[bool | None] = column(
+        "Within range", "Whether abundance lies between the two ends; null without a verdict."
+    )
+    threshold_evidence: Field[Evidence | None] = column(
+        "Evidence for threshold",
+        "sources agree, WDFW only, third party only (which is unconfirmed), or confirmed or "
+        "replaced in the settings.",
+    )
+    threshold_mismatch: Field[Mismatch | None] = column(
+        "Threshold of other fish",
+        "Why the threshold is not set against the counts: it is for both states, or includes "
+        "populations that are counted apart.",
+    )
+    counted_with: Field[str | None] = column(
+        "Counted with", "The other populations that its counts include, with semicolons between."
+    )
+
+    @property
+    def is_unconfirmed(self) -> bool:
+        return self.threshold_evidence == "third party only"
 
 
 def _tally(label: str, meaning: str) -> Any:
@@ -266,7 +308,9 @@ class Rollup(Row):
 
     populations: Field[int] = _tally("Populations", "Populations assessed.")
     without_counts: Field[int] = _tally(
-        "Without counts", "Populations in the registry that have no counts, and are not assessed."
+        "Without counts",
+        "Populations in the registry that have no counts in use, and are not assessed. Dependent "
+        "and extirpated ones are left out.",
     )
     with_threshold: Field[int] = _tally(
         "With a threshold", "Populations with both an abundance and a threshold."
@@ -282,7 +326,7 @@ class Rollup(Row):
         unit="fish",
     )
     threshold: Field[int | None] = column(
-        "Thresholds", "Minimum abundance thresholds, summed over the same populations.", unit="fish"
+        "Thresholds", "Minimums or recovery targets, summed over the same populations.", unit="fish"
     )
     share_of_threshold: Field[float | None] = column(
         "Share of thresholds", "Summed abundance over summed thresholds.", unit="fraction"
@@ -404,10 +448,24 @@ class Rollup(Row):
     )
     to_be_viable_judged: Field[int] = _tally("Of those, judged", "Those of them with a verdict.")
     to_be_viable_meeting: Field[int] = _tally(
-        "Of those, at minimum", "Those of them that meet their threshold."
+        "Of those, at threshold", "Those of them that meet their threshold."
     )
     to_be_maintained: Field[int] = _tally(
         "To be maintained", "Populations that the recovery plan wants at least maintained."
+    )
+    second_threshold: Field[int | None] = column(
+        "Other ends of ranges",
+        "The sum in threshold, with each range at its other end; null if there is no range.",
+        unit="fish",
+    )
+    within_range: Field[int] = _tally(
+        "Within range", "Judged populations that lie between the two ends of their range."
+    )
+    unconfirmed_verdicts: Field[int] = _tally(
+        "Unconfirmed", "Judged populations whose threshold only a third party gives."
+    )
+    counted_with_others: Field[int] = _tally(
+        "Counted with others", "Further populations, whose fish are in the counts of one assessed."
     )
 
 
@@ -469,19 +527,16 @@ def run(
         _add_low_years(row, at_risk, quasi_extinction)
         if ahead:
             _add_risk(row, ahead)
-        reasons = list(_cautions(row, model))
+        reasons = list(_cautions(study, row, model))
         row.reason = " ".join(reason.message for reason in reasons) or None
         cautions += reasons
 
     compared = [place for place, row in enumerate(rows) if row.share_of_threshold is not None]
     for place, share in zip(compared, recent.shares_of_uncertainty(compared), strict=True):
         rows[place].share_of_uncertainty = share
-    together = _Together(recent, ahead)
-    uncounted = [
-        population
-        for population in study.populations.values()
-        if population.kind == "population" and population.id not in combined.observed.populations
-    ]
+    covered = coverage(study)
+    together = _Together(recent, ahead, covered)
+    uncounted = [study.populations[key] for key in covered.absent]
     of_assessed = [*borrowings, *cautions, *combination_notes(study, combined)]
     return Result.of(
         TABLES,
@@ -491,7 +546,7 @@ def run(
             EsuViability(**vars(together.rollup(rows, uncounted))),
             *(risk for horizon in HORIZONS for risk in together.joint_risk(rows, horizon)),
         ],
-        for_selected(study, _notes(study, model, uncounted, of_assessed)),
+        for_selected(study, _notes(study, model, covered, of_assessed)),
     )
 
 
@@ -499,7 +554,7 @@ def _assessed(study: Study, recent: Recent, place: int) -> Viability:
     """A population's row, with what the combined series says of its abundance and trend."""
     combined, observed = recent.combined, recent.combined.observed
     population = study.populations[observed.populations[place]]
-    is_natural, threshold = bool(observed.is_natural[place]), population.threshold
+    is_natural, target = bool(observed.is_natural[place]), target_of(study, population.id)
     years = observed.records[place].year
     first, last, n = int(years.min()), int(years.max()), np.unique(years).size
     years_counted = int(recent.years_counted[place])
@@ -525,8 +580,7 @@ def _assessed(study: Study, recent: Recent, place: int) -> Viability:
         abundance_years=years_counted if is_natural else 0,
         abundance_zeros=(natural == 0).sum(),
         abundance_without_zeros=float(metrics.geometric_means(without_zeros(natural), 1)),
-        threshold=threshold,
-        threshold_disputed=population.threshold_disputed,
+        threshold_disputed=population.threshold_disputed or bool(wdfw_minimum(population)),
         trend=trend.slope,
         trend_lower=trend.adjusted_lower,
         trend_upper=trend.adjusted_upper,
@@ -537,13 +591,22 @@ def _assessed(study: Study, recent: Recent, place: int) -> Viability:
         **limited(Viability.ten_year_change, recent.change([place], CHANGE_YEARS, DECADE)),
         **limited(Viability.one_year_change, recent.change([place], 1)),
         role=population.role,
+        counted_with=";".join(coverage(study).together.get(population.id, ())) or None,
     )
-    if threshold and abundance.value is not None:
-        row.share_of_threshold = abundance.value / threshold
+    if target is None:
+        return row
+    row.threshold, row.second_threshold = target.fish, target.second
+    row.threshold_kind, row.threshold_evidence = target.kind, target.evidence
+    row.threshold_mismatch = target.mismatch
+    if abundance.value is not None and not target.mismatch:
+        row.share_of_threshold = abundance.value / target.fish
         if years_counted >= YEARS_FOR_A_VERDICT:
             # Rounded, so that a mean of counts that all equal the threshold meets it.
-            row.meets_threshold = round(row.share_of_threshold, 9) >= 1
-            row.chance_meets_threshold = recent.chance_of_reaching(place, threshold)
+            fish = round(abundance.value, 6)
+            row.meets_threshold = fish >= target.fish
+            row.chance_meets_threshold = recent.chance_of_reaching(place, target.fish)
+            if target.second:
+                row.within_range = (fish >= target.second) != row.meets_threshold
     return row
 
 
@@ -577,7 +640,9 @@ def _add_productivity(row: Viability, broods: Rows[Brood]) -> bool:
     """Returns whether the figure that was added rests on borrowed ages."""
     recent = broods.having(Brood.spawners, Brood.recruits_spawning)[-criteria.BROODS :]
     parents, recruits = recent.known(Brood.spawners), recent.known(Brood.recruits_spawning)
-    found = criteria.productivity(np.array(parents), np.array(recruits), row.threshold)
+    # The rule that few parents are 75% of the threshold was made for the interior's minimums.
+    minimum = row.threshold if row.threshold_kind == "minimum" else None
+    found = criteria.productivity(np.array(parents), np.array(recruits), minimum)
     if found is None:
         return False
     row.productivity, row.productivity_all_broods = found.estimate, found.of_all_broods
@@ -615,7 +680,7 @@ def _add_risk(row: Viability, ahead: Outlook) -> None:
         row.risk_basis = "natural" if ahead.is_natural[ahead.populations.index(name)] else "total"
 
 
-def _cautions(row: Viability, model: Model) -> Iterator[Note]:
+def _cautions(study: Study, row: Viability, model: Model) -> Iterator[Note]:
     """Why a population lacks a figure, or why one needs care."""
     name = row.population
     if is_lost(row.status):
@@ -644,10 +709,7 @@ def _cautions(row: Viability, model: Model) -> Iterator[Note]:
     if row.abundance and row.abundance_zeros:
         message = "Abundance counts a year with no natural-origin spawners as one fish."
         yield Note("caution", message, name, key="abundance_zero_as_one")
-    if row.threshold is None:
-        yield Note("omitted", "No abundance threshold is held.", name, key="no_minimum")
-    elif row.threshold_disputed:
-        yield Note("caution", "Sources disagree on the threshold.", name, key="minimum_disputed")
+    yield from _target_cautions(study, row)
     if row.trend is None:
         message = "No trend: it takes five counts over ten years, with one near each end."
         yield Note("omitted", message, name, key="no_recent_trend")
@@ -666,12 +728,36 @@ def _cautions(row: Viability, model: Model) -> Iterator[Note]:
         yield Note("omitted", why_no_risk(model), name, key="no_risk_figure")
 
 
+def _target_cautions(study: Study, row: Viability) -> Iterator[Note]:
+    name, entry = row.population, study.populations[row.population]
+    if partners := coverage(study).together.get(name):
+        message = f"The counts include {listed(map(study.name_of, partners))}."
+        yield Note("caution", message, name, key="counted_together")
+    if row.threshold is None:
+        yield Note("omitted", "No abundance threshold is held.", name, key="no_minimum")
+        return
+    if row.threshold_disputed:
+        wdfw = wdfw_minimum(entry)
+        message = "Sources disagree on the threshold." + (f" WDFW gives {wdfw:,}." if wdfw else "")
+        yield Note("caution", message, name, key="minimum_disputed")
+    if row.is_unconfirmed:
+        message = "The threshold is unconfirmed: only a third party's table gives it."
+        yield Note("caution", message, name, key="target_unconfirmed")
+    if row.threshold_mismatch == "both states":
+        message = "No verdict: the target is for both states, and the counts are of one side."
+        yield Note("omitted", message, name, key="target_of_both_states")
+    elif row.threshold_mismatch:
+        message = "No verdict: the target includes populations that are counted apart."
+        yield Note("omitted", message, name, key="target_includes_others")
+
+
 @dataclass(frozen=True)
 class _Together:
     """What it takes to speak of several populations at once."""
 
     recent: Recent
     ahead: Outlook | None
+    covered: Coverage
 
     def rollup(self, rows: Sequence[Viability], uncounted: Sequence[Population]) -> Rollup:
         recent, combined = self.recent, self.recent.combined
@@ -743,6 +829,14 @@ class _Together:
             to_be_viable_judged=verdicts[True] + verdicts[False],
             to_be_viable_meeting=verdicts[True],
             to_be_maintained=sum(role in MAINTAINED_ROLES for role in roles),
+            second_threshold=sum(row.second_threshold or row.threshold or 0 for row in compared)
+            if any(row.second_threshold for row in compared)
+            else None,
+            within_range=sum(bool(row.within_range) for row in rows),
+            unconfirmed_verdicts=sum(
+                row.is_unconfirmed and row.meets_threshold is not None for row in rows
+            ),
+            counted_with_others=self.covered.covered_by([r.population for r in rows]) - len(rows),
         )
 
     def joint_risk(self, rows: Sequence[Viability], horizon: int) -> list[JointRisk]:
@@ -775,13 +869,17 @@ def _groups(
 
 
 def _notes(
-    study: Study, model: Model, uncounted: Sequence[Population], of_assessed: Sequence[Note]
+    study: Study, model: Model, covered: Coverage, of_assessed: Sequence[Note]
 ) -> Iterator[Note]:
-    yield Note("caution", NOT_OFFICIAL, key="not_official")
+    rules = _INTERIOR_RULES if has_minimums(study) else _OWN_RULES
+    yield Note("caution", f"{NOT_OFFICIAL} {rules}", key="not_official")
     yield from model_notes(model)
-    for absent in uncounted:
+    for absent in (key for key in covered.absent if key not in covered.duplicates):
         message = "No spawner counts of its own are held, so it is not assessed."
-        yield Note("omitted", message, absent.id, key="no_counts_of_its_own")
+        yield Note("omitted", message, absent, key="no_counts_of_its_own")
+    for copy in covered.duplicates:
+        message = "Its counts copy those of another population, so it is set aside."
+        yield Note("omitted", message, copy, key="set_aside_as_copy")
     yield from of_assessed
     if study.selected:
         whole = "The tables groups, esu and joint_risk still cover them all."

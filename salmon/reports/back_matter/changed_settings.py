@@ -42,6 +42,7 @@ class Settings:
     has_own_templates: bool
     has_outlines: bool
     listing: Listing
+    confirmed: Sequence[str]
 
 
 def changed_settings(study: Study) -> Settings:
@@ -77,6 +78,9 @@ def changed_settings(study: Study) -> Settings:
         has_own_templates="templates" in report,
         has_outlines="outlines" in report,
         listing=Listing(Rows(Setting, rows)),
+        confirmed=[
+            k for k, one in study.populations.items() if one.threshold_evidence == "confirmed"
+        ],
     )
 
 

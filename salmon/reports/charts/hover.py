@@ -66,7 +66,7 @@ def _form(scale: Scale) -> Form:
     if scale.axis.percent:
         if label.startswith("Risk"):
             return fmt.risk
-        if label.startswith("Share of minimum"):
+        if label.startswith(("Share of minimum", "Share of target")):
             return fmt.rough_percent
         return fmt.chance if label.startswith(("Chance", "Probability")) else _percent
     if label.startswith(("Redds", "Year")):

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from html import escape
 
 from salmon.reports import formats as fmt
 from salmon.reports.charts.drawing import drawn, svg
 from salmon.reports.charts.hover import hover_areas, titled
-from salmon.reports.charts.maps import Map, Sheet
+from salmon.reports.charts.maps import Map, Place, Sheet
 from salmon.reports.charts.marks import Chart, Heatmap, Panel, Tiles
 from salmon.reports.charts.shapes import width_of
 
@@ -19,6 +19,13 @@ _WIDEST_FOR_A_PHONE = 302
 _MOST_PANELS_REDRAWN = 6
 # What a panel's margins take from its width, at the most, and its categories' share of that width.
 _MARGINS, _SHARE_FOR_CATEGORIES = 45, 0.56
+
+
+@dataclass(frozen=True)
+class SharePlace(Place):
+    """`goal` names what its value is a share of, such as "unconfirmed target"."""
+
+    goal: str = "minimum"
 
 
 def suits_a_phone(chart: Chart | Map) -> bool:
@@ -79,8 +86,9 @@ def _places(drawing: Map, sheet: Sheet, address: Callable[[str], str]) -> Iterat
     yield '<g class="values" fill-opacity="0">'
     for place, (x, y) in zip(drawing.places, sheet.spots, strict=True):
         grade = drawing.grades[place.grade]
+        goal = place.goal if isinstance(place, SharePlace) else "minimum"
         is_judged = place.value is not None and grade.style is not None
-        words = f"{fmt.rough_percent(place.value)} of the minimum" if is_judged else grade.label
+        words = f"{fmt.rough_percent(place.value)} of the {goal}" if is_judged else grade.label
         spot = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="5.5">{titled(place.name, words)}</circle>'
         if target := address(place.link):
             name = escape(", ".join(filter(None, (place.name, words))))

@@ -7,6 +7,7 @@ from salmon.pipeline.productivity.goals import EscapementGoal, PosteriorBin
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, field_column
 from salmon.reports.chapters.productivity.yield_goals import posteriors_chart, sar_percent
+from salmon.reports.chapters.status.targets import goal_of
 from salmon.reports.charts import (
     Axis,
 )
@@ -56,7 +57,7 @@ def glance(result: Result, origin: Origin) -> Glance:
             f"{between(leading.known(EscapementGoal.mean), fmt.fish)} "
             f"spawners in each of the {who(origin, leading)} for which a goal can be given."
         )
-    answer = [opening, f"A yield goal is not the minimum for recovery{_in_the_report(origin)}."]
+    answer = [opening, f"A yield goal is not the {goal_of(origin).name}{_in_the_report(origin)}."]
     if doubtful := len(leading.where(EscapementGoal.rests_on_priors.col)):
         answer.append(
             "The figure rests heavily on assumptions for "

@@ -5,6 +5,7 @@ from salmon.pipeline.status.hindcast import Calibration, EventScore, Score
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, field_column
 from salmon.reports.chapters.status.hindcast import past_record
+from salmon.reports.chapters.status.targets import goal_of
 from salmon.reports.charts import (
     MUTED,
     Axis,
@@ -38,7 +39,7 @@ def glance(result: Result, origin: Origin) -> Glance:
         return Glance(
             ["The series are too short, or have too many gaps, to test the model against the past."]
         )
-    record = past_record(scores, result.rows(EventScore), result.rows(Calibration))
+    record = past_record(scores, result.rows(EventScore), result.rows(Calibration), goal_of(origin))
     did = listed(
         f"{_SKILL[how]} {years_ahead(ahead)}" for how, ahead in record.skill.items() if ahead
     )

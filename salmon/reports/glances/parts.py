@@ -120,7 +120,7 @@ def depending(values: Sequence[float], form: Form, on: str) -> str:
 def foremost(
     origin: Origin,
     rows: Rows[P],
-    kinds: Sequence[str] = ("population", "index", "aggregate", "group"),
+    kinds: Sequence[str] = ("population", "index", "aggregate", "group", "duplicate"),
 ) -> Rows[P]:
     """The rows of the first of these kinds of series that has any, since the kinds overlap."""
     for kind in kinds:

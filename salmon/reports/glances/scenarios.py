@@ -24,7 +24,13 @@ from salmon.reports.glances.parts import (
 )
 from salmon.wording import listed, some_of
 
-_NOUNS = {"population": "population", "index": "index stock", "aggregate": "run", "group": "group"}
+_NOUNS = {
+    "population": "population",
+    "index": "index stock",
+    "aggregate": "run",
+    "group": "group",
+    "duplicate": "copy",
+}
 _BY_BROOD = (
     "The risks are from the fit by brood, wherever there is one. `salmon analyze extinction` "
     "compares it with the fit by running sums."

@@ -42,7 +42,7 @@ _WENT = {
     "falling": "clearly fell",
     "uncertain": "showed no clear rise or fall",
 }
-_KINDS = ("population", "group", "aggregate", "index")
+_KINDS = ("population", "group", "aggregate", "index", "duplicate")
 _TWO_LIMITS = (
     "The direction rests on the first limits, which are for the change over these years. The "
     "limits with streaks are for a lasting trend, and allow for chance streaks of good and bad "

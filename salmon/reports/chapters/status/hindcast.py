@@ -11,6 +11,7 @@ from salmon.pipeline.tables import Field, Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, field_column
 from salmon.reports.chapter import Section
+from salmon.reports.chapters.status.targets import Goal, goal_of
 
 RiskVerdict = Literal["close", "overstated", "understated", "barely tested"]
 
@@ -23,7 +24,6 @@ _CLEAR_SKILL = 0.2
 _EVENTS = {
     "quasi-extinction": "Quasi-extinction",
     "low count": "50 or fewer",
-    "under threshold": "Below the minimum",
 }
 
 
@@ -42,7 +42,7 @@ class PastRecord:
 
 
 def past_record(
-    scores: Rows[Score], events: Rows[EventScore], classes: Rows[Calibration]
+    scores: Rows[Score], events: Rows[EventScore], classes: Rows[Calibration], goal: Goal
 ) -> PastRecord:
     losses = events.where(EventScore.event.col == "quasi-extinction")
     well_tested = losses.where(EventScore.origins.col >= ENOUGH_REFITS)
@@ -58,7 +58,7 @@ def past_record(
     calibrated = classes.where(Calibration.event.col == (loss.event if loss else "low count"))
     return PastRecord(
         scores=_scores_listing(scores),
-        events=_events_listing(events),
+        events=_events_listing(events, goal),
         calibration=_calibration_listing(calibrated),
         skill={how: judged.where(test).values(Score.horizon) for how, test in skill.items()},
         lost=_lost_to_naive(scores, events),
@@ -73,7 +73,9 @@ def past_record(
 
 def _of_study(study: Study) -> PastRecord:
     result = study.run("hindcast")
-    return past_record(result.rows(Score), result.rows(EventScore), result.rows(Calibration))
+    return past_record(
+        result.rows(Score), result.rows(EventScore), result.rows(Calibration), goal_of(study)
+    )
 
 
 def _lost_to_naive(scores: Rows[Score], events: Rows[EventScore]) -> dict[str, list[int]]:
@@ -127,11 +129,12 @@ def _scores_listing(scores: Rows[Score]) -> Listing:
     )
 
 
-def _events_listing(events: Rows[EventScore]) -> Listing:
+def _events_listing(events: Rows[EventScore], goal: Goal) -> Listing:
+    names = _EVENTS | {"under threshold": f"Below the {goal.word}"}
     return Listing(
         events,
         [
-            Column("Event", lambda row: _EVENTS[row.event], numeric=False),
+            Column("Event", lambda row: names[row.event], numeric=False),
             field_column(EventScore.horizon, fmt.number),
             field_column(EventScore.n, fmt.number),
             field_column(EventScore.mean_chance, fmt.chance),

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from salmon.pipeline import Study
 from salmon.pipeline.risk.survival_gap import Action
 from salmon.pipeline.status.combined_spawners import CombinedSpawners, DiscountedCount, Scale
+from salmon.pipeline.status.coverage import coverage
 from salmon.pipeline.status.recent import YEARS_FOR_A_VERDICT
 from salmon.pipeline.status.run_status import HarvestYear, OceanYear, RunYear, SarYear
 from salmon.pipeline.status.viability import EsuViability, Viability
 from salmon.pipeline.tables import Field, Rows, column
-from salmon.registry.models import is_lost
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, population_column
 from salmon.reports.chapter import Chapter, Part, Section
@@ -56,7 +56,8 @@ class Latest:
 def _latest(study: Study) -> Latest | None:
     status = standing(study)
     year = status.years.last
-    if len(status.totals) < 2:
+    # Page one gives the latest counts, and a change between a few fish would mislead.
+    if len(status.totals) < 2 or status.rests_on_hatchery:
         return None
     counted = status.yearly.where(
         CombinedSpawners.year.col.is_between(year - 1, year),
@@ -128,15 +129,14 @@ class Unknown:
     set_aside: Rows[DiscountedCount]
     ends: dict[str, int | None]
     has_actions: bool
+    populations: Rows[Viability]
 
 
 def _unknown(study: Study) -> Unknown:
     status, combined = standing(study), study.run("combined-spawners")
     rows, gaps = status.populations, _gaps(status)
     share_of_gaps = sum(gaps.known(_Gap.share_of_uncertainty))
-    assessed = set(rows.values(Viability.population))
-    listed = (one for one in study.populations.values() if one.kind == "population")
-    absent = [one for one in listed if one.id not in assessed]
+    covered = coverage(study)
     in_window = DiscountedCount.year.col >= status.whole.window_first_year
     used = {(one.population, one.series) for one in status.window if one.basis == "other series"}
     doubtful = (
@@ -165,14 +165,15 @@ def _unknown(study: Study) -> Unknown:
         gaps=Listing(gaps, columns) if share_of_gaps >= _LEAST_SHARE_OF_GAPS else None,
         share_of_gaps=share_of_gaps,
         seldom_counted=[row.population for row in rows if row.years_counted < YEARS_FOR_A_VERDICT],
-        uncounted=[one.id for one in absent if not is_lost(one.status)],
-        lost=[one.id for one in absent if is_lost(one.status)],
+        uncounted=[*covered.uncounted, *covered.in_part, *covered.in_group],
+        lost=list(covered.lost),
         without_minimum=[row.population for row in rows if row.threshold is None],
         origin_unknown=[row.population for row in rows if row.basis == "total"],
         doubtful_scales=Rows(Scale, doubtful),
         set_aside=combined.rows(DiscountedCount).where(in_window),
         ends={kind: max(years, default=None) for kind, years in last_years.items()},
         has_actions=bool(rows_of(study, "survival-gap", Action)),
+        populations=rows,
     )
 
 

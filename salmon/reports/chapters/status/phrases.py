@@ -11,7 +11,7 @@ from salmon.warehouse.jacks import WITH_JACKS
 
 # Every analysis's answer uses this module, and few need the status model.
 if TYPE_CHECKING:
-    from salmon.pipeline.status.viability import Viability
+    from salmon.pipeline.status.viability import Rollup, Viability
 
 _AGENCIES = {
     "idfg": "Idaho Department of Fish and Game",
@@ -137,6 +137,12 @@ def mean_spawners(row: "Viability") -> str:
     if row.basis == "total" and row.total_abundance is not None:
         return f"{fmt.fish(row.total_abundance)}, any origin"
     return fmt.with_limits(row, "abundance", fmt.fish)
+
+
+def target_figures(row: "Viability | Rollup") -> str:
+    """A minimum or target, or both ends of its range."""
+    ends = sorted(filter(None, (row.threshold, row.second_threshold)))
+    return " to ".join(map(fmt.number, ends)) or fmt.MISSING
 
 
 def signed_percent(change: float | None) -> str:

@@ -130,10 +130,16 @@ class Portrait:
         return self._observed.sorted_by(CombinedSpawners.natural_spawners)[-1]
 
     @property
+    def comparable(self) -> int | None:
+        """The threshold, if it is of the same fish as the counts. Those are of natural origin."""
+        is_alike = self.is_natural and not self.assessed.threshold_mismatch
+        return self.assessed.threshold if is_alike else None
+
+    @property
     def last_at_minimum(self) -> int | None:
-        if not (self.assessed.threshold and self.is_natural):
+        if not self.comparable:
             return None
-        enough = CombinedSpawners.natural_spawners.col >= self.assessed.threshold
+        enough = CombinedSpawners.natural_spawners.col >= self.comparable
         return max(self._observed.where(enough).values(CombinedSpawners.year), default=None)
 
     @property

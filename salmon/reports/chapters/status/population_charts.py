@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from salmon.pipeline.status.combined_spawners import CombinedSpawners, Source
 from salmon.pipeline.status.forecast import QUASI_EXTINCTION, Forecast
 from salmon.pipeline.status.population_facts import AgeShare, HeldCount, ReddCount, Replacement
+from salmon.pipeline.status.targets import wdfw_minimum
 from salmon.pipeline.tables import Rows
-from salmon.reports import formats as fmt
 from salmon.reports.chapters.status.phrases import series_name
 from salmon.reports.chapters.status.population import Portrait
+from salmon.reports.chapters.status.targets import target_lines
 from salmon.reports.charts import (
     FAINT,
     GOAL,
@@ -65,26 +66,32 @@ def spawner_chart(
             Line(at, ahead.values(Forecast.median), style=MUTED, name="Outlook, middle forecast"),
         ]
         shown += [*least, *most]
-    # The minimum is of natural-origin fish, so it has no place among counts of all spawners.
-    if portrait.is_natural and (minimum := portrait.assessed.threshold):
-        marks.append(Rule(minimum, style=GOAL, text=f"Minimum: {fmt.number(minimum)}"))
-        shown.append(minimum)
+    if portrait.comparable:
+        row = portrait.assessed
+        name = "Minimum" if row.threshold_kind == "minimum" else "Target"
+        doubt = "unconfirmed" * row.is_unconfirmed
+        lines = target_lines(name, row, doubt, wdfw_minimum(portrait.entry))
+        marks += lines
+        shown += [line.value for line in lines]
     marks.append(Rule(QUASI_EXTINCTION, text=f"Quasi-extinction: {QUASI_EXTINCTION}"))
     panel = Panel(marks, _YEARS, _log_axis(_spawner_label(portrait), shown))
     return Chart([panel], panel_height=height, width=width)
 
 
-def origin_chart(portrait: Portrait, width: float, height: float) -> Chart | None:
+def origin_bars(portrait: Portrait) -> list[Bars]:
+    """The bars of all spawners show only above those of natural origin."""
     counts = portrait.by_origin
-    if not counts.where(HeldCount.hatchery_spawners.col > 0):
-        return None
     years = counts.values(HeldCount.year)
-    # The bars of all spawners show only above those of natural origin.
-    marks = [
+    return [
         Bars(years, counts.values(HeldCount.total_spawners), "All spawners", FAINT, overlaid=True),
         Bars(years, counts.values(HeldCount.natural_spawners), "Natural origin", overlaid=True),
     ]
-    panel = Panel(marks, _YEARS, Axis("Spawners", zero=True))
+
+
+def origin_chart(portrait: Portrait, width: float, height: float) -> Chart | None:
+    if not portrait.by_origin.where(HeldCount.hatchery_spawners.col > 0):
+        return None
+    panel = Panel(origin_bars(portrait), _YEARS, Axis("Spawners", zero=True))
     return Chart([panel], panel_height=height, width=width)
 
 

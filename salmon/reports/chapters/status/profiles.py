@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from salmon.pipeline import Study
+from salmon.pipeline.status.coverage import coverage
 from salmon.pipeline.status.viability import Viability
 from salmon.reports.chapter import Chapter, Part, Section
 from salmon.reports.chapters.status.population import Portrait, portraits
@@ -12,6 +13,7 @@ from salmon.reports.chapters.status.population_charts import (
     origin_chart,
     spawner_chart,
 )
+from salmon.reports.chapters.status.standing import standing
 from salmon.reports.charts import Chart
 
 _WIDTH = 302
@@ -53,7 +55,7 @@ def _profiles(study: Study) -> Profiles | None:
         ],
         rows.having(Viability.meets_threshold).sorted_by(Viability.share_of_threshold),
         [one.assessed for one in every if one.is_natural and not one.has_few_counts],
-        _uncounted(study, every),
+        _uncounted(study),
         *sources_of_goals_and_roles(every),
     )
 
@@ -63,12 +65,14 @@ def _only_population(study: Study) -> OnlyPopulation | None:
     if len(every) != 1:
         return None
     size = _WIDTH, _HEIGHT_UNDER_THE_OPENING
+    # Page one then has the chart of origins, on which the few wild fish can hardly be seen.
+    is_shown = standing(study).rests_on_hatchery
     return OnlyPopulation(
         every[0],
-        origin_chart(every[0], *size),
-        brood_chart(every[0], *size),
+        None if is_shown else origin_chart(every[0], *size),
+        None if is_shown else brood_chart(every[0], *size),
         spawner_chart(every[0], *size),
-        _uncounted(study, every),
+        _uncounted(study),
         *sources_of_goals_and_roles(every),
     )
 
@@ -79,10 +83,9 @@ def sources_of_goals_and_roles(every: Sequence[Portrait]) -> tuple[list[str], li
     return sorted(set(filter(None, goals))), sorted(set(filter(None, roles)))
 
 
-def _uncounted(study: Study, every: Sequence[Portrait]) -> list[str]:
-    assessed = {one.entry.id for one in every}
-    whole = (entry for entry in study.populations.values() if entry.kind == "population")
-    return [entry.name for entry in whole if entry.id not in assessed]
+def _uncounted(study: Study) -> list[str]:
+    covered = coverage(study)
+    return [study.name_of(key) for key in covered.absent if key not in covered.duplicates]
 
 
 CHAPTER = Chapter(

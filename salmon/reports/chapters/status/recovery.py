@@ -10,8 +10,10 @@ from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing
 from salmon.reports.chapter import Section
 from salmon.reports.chapters.status.standing import brief_names, standing
+from salmon.reports.chapters.status.targets import UNCONFIRMED, goal_of
 from salmon.reports.charts import GOAL, Axis, Chart, Mark, Names, Panel, Points, Rule
 from salmon.reports.noted import printed_name
+from salmon.wording import capitalised
 
 _FEWEST_POINTS, _FEW_POINTS = 3, 5
 _KINDS_OF_TREND = (
@@ -57,7 +59,7 @@ def _recovery(study: Study) -> Recovery | None:
         trend_years=fmt.span(
             min(plotted.known(Viability.trend_first_year), default=None), status.years.last
         ),
-        roles=_roles(groups) if groups else None,
+        roles=_roles(groups, goal_of(study).word) if groups else None,
         groups=len(groups),
         groups_meeting=sum(one.to_be_viable_meeting == one.to_be_viable for one in groups),
         role_sources=sorted({one.role_source for one in everyone if one.role and one.role_source}),
@@ -68,20 +70,27 @@ def _chart(study: Study, rows: Rows[Viability], width: float) -> Chart:
     def rates(of: Rows[Viability]) -> list[float]:
         return [math.expm1(slope) for slope in of.known(Viability.trend)]
 
+    goal = goal_of(study)
+    is_top = "target at low productivity" in rows.values(Viability.threshold_kind)
     marks: list[Mark] = [
         Rule(0, "x", name="No change"),
-        Rule(1, style=GOAL, text="Minimum for recovery"),
+        Rule(1, style=GOAL, text=capitalised(goal.name) + ", high end" * is_top),
     ]
     for direction, label, style, hollow in _KINDS_OF_TREND:
         if alike := rows.where(Viability.direction.col == direction):
             shares = alike.values(Viability.share_of_threshold)
-            each = [printed_name(study, row.population) for row in alike]
+            each = [
+                printed_name(study, row.population)
+                + f" (unconfirmed {goal.word})" * row.is_unconfirmed
+                for row in alike
+            ]
             marks.append(Points(rates(alike), shares, label, style, hollow, each=each))
-    names = list(brief_names(study, rows.values(Viability.population), 20).values())
+    brief = brief_names(study, rows.values(Viability.population), 20)
+    names = [brief[row.population] + UNCONFIRMED * row.is_unconfirmed for row in rows]
     marks.append(Names(rates(rows), rows.values(Viability.share_of_threshold), names))
     across, up = (
         Axis("Change in spawners each year", percent=True),
-        Axis("Share of minimum", percent=True, zero=True),
+        Axis(f"Share of {goal.word}", percent=True, zero=True),
     )
     return Chart(
         [Panel(marks, across, up)],
@@ -90,11 +99,11 @@ def _chart(study: Study, rows: Rows[Viability], width: float) -> Chart:
     )
 
 
-def _roles(groups: Rows[GroupViability]) -> Listing:
+def _roles(groups: Rows[GroupViability], word: str) -> Listing:
     columns: list[Column[GroupViability]] = [
         Column("Major group", lambda row: row.mpg or "No group", False),
         Column("Should be viable", lambda row: str(row.to_be_viable)),
-        Column("Reach the minimum", lambda row: str(row.to_be_viable_meeting)),
+        Column(f"Reach the {word}", lambda row: str(row.to_be_viable_meeting)),
     ]
     if any(row.to_be_viable_judged < row.to_be_viable for row in groups):
         columns.append(

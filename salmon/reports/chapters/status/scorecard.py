@@ -12,6 +12,7 @@ from salmon.registry.models import is_lost
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Cell, Column, Listing, Tone, profile_anchor
 from salmon.reports.chapter import Chapter, Part, Section
+from salmon.reports.chapters.status.phrases import target_figures
 from salmon.reports.chapters.status.standing import (
     GRADES,
     Standing,
@@ -21,7 +22,8 @@ from salmon.reports.chapters.status.standing import (
     grade_of,
     standing,
 )
-from salmon.reports.charts import FAINT, PALE, Axis, Bars, Chart, Mark, Panel
+from salmon.reports.chapters.status.targets import UNCONFIRMED, goal_of, target_cell
+from salmon.reports.charts import FAINT, PALE, Axis, Bars, Chart, Mark, Panel, Rule
 
 _SMALL_CHART_YEARS = 30
 _NAME_ROOM = 25
@@ -43,6 +45,7 @@ class Scorecard:
     has_modeled_years: bool
     has_rescaled_years: bool
     has_dashes: bool
+    rows: Rows[Viability]
 
 
 def _scorecard(study: Study) -> Scorecard | None:
@@ -87,6 +90,7 @@ def _scorecard(study: Study) -> Scorecard | None:
         has_modeled_years="modelled" in recent.values(CombinedSpawners.basis),
         has_rescaled_years="other series" in status.window.values(CombinedSpawners.basis),
         has_dashes=any(one.cell(row) == fmt.MISSING for one, _ in columns[2:] for row in rows),
+        rows=rows,
     )
 
 
@@ -99,11 +103,16 @@ def _columns(
 ) -> list[tuple[Column[Viability], Callable[[Rollup], str]]]:
     """Each with its cell in a group's row. A column that would be empty is left out."""
     by_population, years = recent.grouped_by(CombinedSpawners.population), status.years
-    names = brief_names(study, by_population, _NAME_ROOM)
+    names, goal = brief_names(study, by_population, _NAME_ROOM), goal_of(study)
 
     def name(row: Viability) -> Cell:
         words = names[row.population] + "\N{NO-BREAK SPACE}†" * is_lost(row.status)
+        words += "\N{NO-BREAK SPACE}+" * bool(row.counted_with)
         return Cell(words, link=profile_anchor(row.population))
+
+    def is_unconfirmed(group: Rollup) -> bool:
+        summed = status.populations.having(Viability.share_of_threshold)
+        return any(row.is_unconfirmed for row in summed if row.mpg == vars(group)["mpg"])
 
     def blank(_: Rollup) -> str:
         return ""
@@ -120,10 +129,18 @@ def _columns(
         (Viability.abundance, Column("Spawners", _spawners), _of_group(Rollup.abundance, fmt.fish)),
         (
             Viability.share_of_threshold,
-            Column("Minimum", lambda row: Cell(fmt.number(row.threshold), order=row.threshold)),
-            lambda group: fmt.number(group.threshold) if group.threshold else "",
+            Column(goal.heading, lambda row: Cell(target_cell(study, row), order=row.threshold)),
+            lambda group: (
+                target_figures(group) + UNCONFIRMED * is_unconfirmed(group)
+                if group.threshold
+                else ""
+            ),
         ),
-        (Viability.share_of_threshold, Column("Share of minimum", _share_bar, False), blank),
+        (
+            Viability.share_of_threshold,
+            Column(f"Share of {goal.word}", lambda row: _share_bar(row, goal.word), False),
+            blank,
+        ),
         (
             Viability.share_of_threshold,
             Column("", _share),
@@ -164,6 +181,8 @@ def _spawners(row: Viability) -> Cell:
 
 
 def _share(row: Viability) -> Cell:
+    if row.threshold_mismatch:
+        return Cell()
     tone: Tone = "strong" if row.meets_threshold else _tone(row)
     return Cell(
         fmt.rough_percent(row.share_of_threshold).replace("under ", "<"),
@@ -172,19 +191,24 @@ def _share(row: Viability) -> Cell:
     )
 
 
-def _share_bar(row: Viability) -> Cell:
+def _share_bar(row: Viability, word: str) -> Cell:
     share, style = row.share_of_threshold, GRADES[grade_of(row)].style
+    if row.threshold_mismatch:
+        return Cell("not judged", tone="faint")
     if share is None:
         return Cell()
     if style is None:
         return Cell("not judged", tone="faint", order=share)
-    marks = [
+    marks: list[Mark] = [
         Bars([0], [1], style=FAINT, overlaid=True),
         Bars([0], [share], style=style, overlaid=True),
     ]
+    if row.threshold and row.second_threshold and row.second_threshold < row.threshold:
+        marks.append(Rule(row.second_threshold / row.threshold, "x", name="Low end of the range"))
     panel = Panel(marks, Axis(limits=(0, 1)), Axis(categories=[""]))
     bar = Chart([panel], panel_height=9, width=36, bare=True)
-    return Cell(picture=bar, alt=f"{fmt.rough_percent(share)} of the minimum", order=share)
+    alt = f"{fmt.rough_percent(share)} of the {'unconfirmed ' * row.is_unconfirmed}{word}"
+    return Cell(picture=bar, alt=alt, order=share)
 
 
 def _history(values: Rows[CombinedSpawners]) -> Cell:

@@ -29,6 +29,7 @@ KIND_HEADINGS = {
     "aggregate": "At the uppermost dam",
     "group": "Groups of populations",
     "index": "Index stocks (stream reaches)",
+    "duplicate": "Set aside as copies of other counts",
 }
 
 

@@ -9,7 +9,7 @@ from salmon.pipeline import Study
 from salmon.pipeline.columns import FROM_TOTALS
 from salmon.pipeline.reconstruction.broods import SPAWNER_REMEDY
 from salmon.pipeline.status.combined_spawners import CombinedSpawners
-from salmon.pipeline.status.counts import COUNTED
+from salmon.pipeline.status.coverage import coverage
 from salmon.pipeline.status.forecast import Forecast
 from salmon.pipeline.status.population_facts import HeldCount, ReddCount, Replacement
 from salmon.pipeline.tables import Field
@@ -33,6 +33,7 @@ _KINDS = {
     "aggregate": "the whole run",
     "group": "a group of populations",
     "index": "a reach within a population",
+    "duplicate": "set aside because its counts copy those of another population",
 }
 # These keep the sheet to two pages.
 _MAIN_HEIGHT, _SMALL_HEIGHT, _GUTTER = 160, 110, 14
@@ -79,7 +80,14 @@ def sheet_chapter(sheet: Sheet) -> Chapter:
 
 
 def _sheet(study: Study, entry: Population) -> Sheet:
-    is_held = not study.view("spawner_series").filter(COUNTED, population=entry.id).is_empty()
+    covered = coverage(study)
+    for key, partners in covered.together.items():
+        if entry.id in partners:
+            raise UsageError(
+                f"{entry.name} is counted with {study.name_of(key)}, whose sheet covers both. "
+                f"Ask for {key} instead."
+            )
+    is_held = entry.id in covered.assessed
     portrait = next((p for p in portraits(study) if p.entry == entry), None) if is_held else None
     if portrait is None:
         raise MissingDataError(f"spawner counts for {entry.name}", SPAWNER_REMEDY)

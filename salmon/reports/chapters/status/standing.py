@@ -16,15 +16,17 @@ from salmon.reports.chapters.status.phrases import short_name
 from salmon.reports.charts import GOAL, PALE
 from salmon.reports.charts.maps import Grade
 
-# A population's share of its minimum, in the same classes on the map and in the scorecard.
+# A population's share of its threshold, in the same classes on the map and in the scorecard.
 GRADES = (
     Grade("under a tenth", GOAL),
     Grade("a tenth to a half", 1),
     Grade("over a half", PALE),
-    Grade("minimum reached", 0),
+    Grade("reached", 0),
     Grade("cannot be judged", None),
 )
 LOWEST, MEETING, UNJUDGED = 0, 3, 4
+# With this share of hatchery fish, changes in the few others say little.
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,17 @@ class Standing:
         """From the nearest to its minimum to the farthest."""
         rows = self.populations.having(Viability.meets_threshold)
         return rows.sorted_by(Viability.share_of_threshold, descending=True)
+
+    @property
+    def rests_on_hatchery(self) -> bool:
+        """Whether the ESU is one population, well counted, and nearly all of hatchery origin."""
+        only = self.populations[0]
+        return (
+            self.whole.populations + self.whole.without_counts == 1
+            and (only.hatchery_share or 0) >= _NEARLY_ALL
+            and None not in (only.abundance, only.counted_abundance, only.total_abundance)
+            and only.counted_last_year == self.years.last
+        )
 
     def rests_on_one(self, year: int) -> bool:
         """Whether that year's total would let a single population speak for several."""

@@ -18,21 +18,26 @@ from salmon.pipeline.status.abundance import (
     headline_series,
 )
 from salmon.pipeline.status.combined_spawners import CombinedSpawners, CombinedTotal
+from salmon.pipeline.status.coverage import coverage
 from salmon.pipeline.status.forecast import EsuForecast
 from salmon.pipeline.status.hindcast import Skill
+from salmon.pipeline.status.population_facts import HeldCount
 from salmon.pipeline.status.recent import CHANGE_YEARS, DECADE, YEARS_FOR_A_VERDICT
 from salmon.pipeline.status.run_status import RunYear, SarStatus
+from salmon.pipeline.status.seasons import dam_name
 from salmon.pipeline.status.smoothed import LatestTrend
+from salmon.pipeline.status.targets import wdfw_minimum
 from salmon.pipeline.status.viability import EsuViability, Viability
 from salmon.pipeline.tables import Rows
 from salmon.registry import AGGREGATE
-from salmon.registry.models import is_lost
-from salmon.reports import formats as fmt
 from salmon.reports.blocks import Callout, Figure, Paragraph
+from salmon.reports.chapters.status.population import Portrait, portraits
+from salmon.reports.chapters.status.population_charts import origin_bars
 from salmon.reports.chapters.status.run import rows_of
 from salmon.reports.chapters.status.standing import (
     GRADES,
     LOWEST,
+    MEETING,
     Change,
     Standing,
     Years,
@@ -40,8 +45,8 @@ from salmon.reports.chapters.status.standing import (
     is_old,
     standing,
 )
+from salmon.reports.chapters.status.targets import goal_of, target_lines
 from salmon.reports.charts import (
-    GOAL,
     MUTED,
     PALE,
     Axis,
@@ -51,12 +56,12 @@ from salmon.reports.charts import (
     Line,
     Mark,
     Panel,
-    Rule,
 )
 from salmon.reports.charts.maps import Map
 from salmon.reports.noted import Noted
 from salmon.reports.places import esu_map, unplaced
 from salmon.reports.sections import Headline, Writer, Written
+from salmon.wording import capitalised
 
 __all__ = ["Summary", "summarise"]
 
@@ -127,9 +132,10 @@ def _page_one(study: Study) -> tuple[str, object]:
     except MissingDataError:
         return "status/answer_without_counts", WithoutCounts(study.through, run_ends)
     try:
-        return USUAL_TEMPLATE, _answer(study, standing(study), run_ends)
+        answer = _answer(study, standing(study), run_ends)
     except MissingDataError:
         return "status/answer_of_one_series", _of_one_series(study, abundance, run_ends)
+    return "status/answer_of_hatchery_fish" if answer.hatchery else USUAL_TEMPLATE, answer
 
 
 @dataclass(frozen=True)
@@ -151,6 +157,21 @@ class History:
     years: int
     has_pale_bars: bool
     is_band_cut: bool
+
+
+@dataclass(frozen=True)
+class HatcheryFish:
+    """The counts of a lone population that has few wild fish. `recent` are those of the window.
+
+    `later` have a total but no origin. `run` holds the counts at the dam.
+    """
+
+    p: Portrait
+    recent: Rows[HeldCount]
+    later: Rows[HeldCount]
+    chart: Chart
+    dam: str
+    run: Rows[RunYear]
 
 
 @dataclass(frozen=True)
@@ -179,6 +200,10 @@ class Answer:
     under_a_tenth: int
     off_the_map: list[str]
     notes: Noted
+    populations: Rows[Viability]
+    compared: Rows[Viability]
+    in_total: Rows[Viability]
+    hatchery: HatcheryFish | None
 
 
 def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
@@ -187,9 +212,15 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
     outlook = forecast.rows(EsuForecast) if whole.with_risk else Rows(EsuForecast)
     skill = forecast.rows(Skill)
     grades = {row.population: (grade_of(row), row.share_of_threshold) for row in status.populations}
-    summed = status.populations.having(Viability.share_of_threshold) or status.in_total
     used = {grade for grade, _ in grades.values()}
-    legend = [one if at in used else replace(one, label="") for at, one in enumerate(GRADES)]
+    word = goal_of(study).word
+    legend = [
+        replace(one, label=(f"{word} " * (at == MEETING) + one.label) * (at in used))
+        for at, one in enumerate(GRADES)
+    ]
+    goals = {r.population: "unconfirmed " * r.is_unconfirmed + word for r in status.populations}
+    compared = status.populations.having(Viability.share_of_threshold)
+    summed = compared or status.in_total
     in_sum = CombinedSpawners.population.col.is_in(summed.values(Viability.population))
     return Answer(
         whole=whole,
@@ -204,24 +235,55 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
         recent=status.change(EsuViability.five_year_change, CHANGE_YEARS),
         judged=status.judged,
         only=status.populations[0] if whole.populations == 1 else None,
-        lost=sum(
-            one.kind == "population" and is_lost(one.status) and key not in grades
-            for key, one in study.populations.items()
-        ),
+        lost=len(coverage(study).lost),
         riskiest=status.populations.having(Viability.risk_25)
         .sorted_by(Viability.risk_25, descending=True)
         .first(),
         survival_needed=_survival_needed(study, status),
-        history=_history(status, outlook),
+        history=_history(study, status, outlook),
         outlook=outlook,
         tested_years=skill.values(Skill.horizon),
         lost_years=skill.where(Skill.rmse.col > Skill.naive_rmse.col).values(Skill.horizon),
         values=Counter(map(str, status.window.where(in_sum).values(CombinedSpawners.basis))),
-        map=esu_map(study, grades, legend, _MAP_WIDTH, _MAP_HEIGHT),
+        map=esu_map(study, grades, legend, _MAP_WIDTH, _MAP_HEIGHT, goals),
         under_a_tenth=sum(grade == LOWEST for grade, _ in grades.values()),
         off_the_map=unplaced(study, grades),
         notes=Noted(study, study.run("combined-spawners").notes),
+        populations=status.populations,
+        compared=compared,
+        in_total=status.in_total,
+        hatchery=_hatchery_fish(study, status) if status.rests_on_hatchery else None,
     )
+
+
+def _hatchery_fish(study: Study, status: Standing) -> HatcheryFish:
+    (p,) = portraits(study)
+    known, first = p.by_origin, p.assessed.window_first_year
+    later = p.counts.where(HeldCount.in_use.col, HeldCount.year.col > known[-1].year)
+    later = later.where(HeldCount.natural_spawners.col.is_null())
+    marks: list[Mark] = [*origin_bars(p)]
+    if later:
+        years, totals = later.values(HeldCount.year), later.values(HeldCount.total_spawners)
+        marks.append(Bars(years, totals, "Origin not known", MUTED, overlaid=True))
+    if p.comparable:
+        marks += _target_lines(study, status)
+    panel = Panel(marks, _SPAWNING_YEARS, Axis(zero=True, name="Spawners"))
+    return HatcheryFish(
+        p=p,
+        recent=known.where(HeldCount.year.col >= first),
+        later=later,
+        chart=Chart([panel], panel_height=_CHART_HEIGHT - 20),
+        dam=dam_name(study.esu.dam) if study.esu.dam else "",
+        run=rows_of(study, "run-status", RunYear),
+    )
+
+
+def _target_lines(study: Study, status: Standing) -> list[Mark]:
+    compared = status.populations.having(Viability.share_of_threshold)
+    unconfirmed = sum(row.is_unconfirmed for row in compared)
+    doubt = "partly " * (unconfirmed < len(compared)) + "unconfirmed" if unconfirmed else ""
+    wdfw = wdfw_minimum(study.populations[compared[0].population]) if len(compared) == 1 else None
+    return [*target_lines(capitalised(goal_of(study).name), status.whole, doubt, wdfw)]
 
 
 def _survival_needed(study: Study, status: Standing) -> float | None:
@@ -235,7 +297,7 @@ def _spawners(natural: bool) -> str:
     return "Natural-origin spawners" if natural else "All spawners"
 
 
-def _history(status: Standing, outlook: Rows[EsuForecast]) -> History | None:
+def _history(study: Study, status: Standing, outlook: Rows[EsuForecast]) -> History | None:
     whole = status.whole
     mostly_counted = 2 * CombinedTotal.counted.col >= CombinedTotal.populations.col
     # Years before half of the populations were first counted are nearly all model.
@@ -274,7 +336,7 @@ def _history(status: Standing, outlook: Rows[EsuForecast]) -> History | None:
             Line(ahead, medians, style=MUTED, name="Outlook, middle forecast"),
         ]
     if minimum:
-        marks.append(Rule(minimum, style=GOAL, text=f"Minimum for recovery: {fmt.number(minimum)}"))
+        marks += _target_lines(study, status)
     reached = totals.where(CombinedTotal.natural_spawners.col >= minimum) if minimum else totals[:0]
     # Old, missing or partial counts take further lines, for which the chart makes room.
     is_partial = whole.populations <= whole.without_counts

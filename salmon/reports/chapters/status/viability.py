@@ -38,6 +38,7 @@ from salmon.reports.chapters.status.series import (
     shown,
     small_multiples,
 )
+from salmon.reports.chapters.status.targets import goal_of, target_cell
 from salmon.reports.charts import MUTED, Axis, Bars, Chart, Line, Mark, Panel, Points, Rule
 from salmon.reports.charts.marks import GOAL
 from salmon.reports.noted import Noted, printed_name
@@ -55,6 +56,7 @@ class ByPopulation:
     has_minimums: bool
     populations: Listing
     notes: Noted
+    rows: Rows[Viability]
 
 
 def _by_population(study: Study) -> ByPopulation:
@@ -76,7 +78,7 @@ def _by_population(study: Study) -> ByPopulation:
                     Column("Last count", lambda row: fmt.year(row.last_year)),
                     _years_counted(study, whole),
                     Column("Spawners (95% limits)", mean_spawners),
-                    Column("Minimum", lambda row: fmt.number(row.threshold)),
+                    Column(goal_of(study).heading, lambda row: target_cell(study, row)),
                     Column("Trend a year (95% limits)", _trend),
                     Column("Recruits per spawner", lambda row: fmt.number(row.productivity, 1)),
                     Column("Hatchery share", lambda row: fmt.percent(row.hatchery_share)),
@@ -85,6 +87,7 @@ def _by_population(study: Study) -> ByPopulation:
             group_by=Viability.mpg if rows.known(Viability.mpg) else None,
         ),
         notes=Noted(study, result.notes),
+        rows=rows,
     )
 
 
@@ -130,6 +133,7 @@ def _by_group(study: Study) -> ByGroup | None:
     named = groups.having(GroupViability.mpg)
     last = _AllPopulations(mpg="All populations", **vars(whole))
     rows = Rows(GroupViability, [groups, last] if len(groups) > 1 else [last])
+    word = goal_of(study).word
     return ByGroup(
         whole=whole,
         judged=named.where(Rollup.with_verdict.col > 0),
@@ -143,15 +147,15 @@ def _by_group(study: Study) -> ByGroup | None:
                     Column("Major group", lambda row: row.mpg or "No group", numeric=False),
                     Column(
                         "Have counts",
-                        lambda r: _of(r.populations, r.populations + r.without_counts),
+                        _have_counts,
                     ),
                     Column(
-                        "Reach minimum", lambda row: _of(row.meeting_threshold, row.with_verdict)
+                        f"Reach {word}", lambda row: _of(row.meeting_threshold, row.with_verdict)
                     ),
                     Column(
                         "Spawners", lambda row: fmt.with_limits(row, Rollup.abundance, fmt.fish)
                     ),
-                    Column("Share of minimums", lambda r: fmt.rough_percent(r.share_of_threshold)),
+                    Column(f"Share of {word}s", lambda r: fmt.rough_percent(r.share_of_threshold)),
                     Column("Trend a year", _trend),
                     Column(
                         "Five-year change",
@@ -165,6 +169,11 @@ def _by_group(study: Study) -> ByGroup | None:
             ),
         ),
     )
+
+
+def _have_counts(row: Rollup) -> str:
+    counted = row.populations + row.counted_with_others
+    return _of(counted, counted + row.without_counts)
 
 
 def _of(some: int, of: int) -> str:
