@@ -1,7 +1,8 @@
 import json
 import math
 import re
-from itertools import combinations
+from importlib.resources import files
+from itertools import combinations, product
 from xml.etree import ElementTree
 
 import numpy as np
@@ -14,13 +15,15 @@ from salmon.errors import ConfigError
 from salmon.pipeline import Study
 from salmon.reports.charts import GOAL, PALE, geometry
 from salmon.reports.charts.maps import Grade, Map, Place, Sheet, render_map
-from salmon.reports.charts.shapes import width_of
+from salmon.reports.charts.shapes import INK, width_of
 from salmon.reports.places import esu_map, unplaced
 from salmon.warehouse import open_warehouse
 
 GRADES = [Grade("low", GOAL), Grade("middling", 1), Grade("high", PALE), Grade("unknown", None)]
 SQUARE = [[-116, 44], [-115, 44], [-115, 45], [-116, 45], [-116, 44]]
 HOLE = [[-115.9, 44.1], [-115.1, 44.1], [-115.1, 44.9], [-115.9, 44.9], [-115.9, 44.1]]
+# About the reach of its Chinook populations.
+PUGET_SOUND = [(-123.56, 48.05), (-122.0, 48.9), (-121.2, 48.0), (-121.9, 47.0), (-122.7, 47.0)]
 
 
 @pytest.fixture
@@ -65,10 +68,16 @@ def overlap(a, b):
 def assert_legible(drawing):
     """Returns the map as drawn."""
     svg = ElementTree.fromstring(render_map(drawing))
-    marks = [(x - 3, y - 3, x + 3, y + 3) for x, y in Sheet.of(drawing).spots]
-    boxes = [*marks, *(box for _, box in words_in(svg))]
-    assert not [pair for pair in combinations(boxes, 2) if overlap(*pair)]
-    for left, top, right, bottom in boxes:
+    spots = Sheet.of(drawing).spots
+    radii = [2.8 if drawing.grades[place.grade].style is None else 4.3 for place in drawing.places]
+    for (a, radius), (b, other) in combinations(zip(spots, radii, strict=True), 2):
+        assert math.dist(a, b) > radius + other
+    marks = [(x - 3, y - 3, x + 3, y + 3) for x, y in spots]
+    words = [box for _, box in words_in(svg)]
+    assert not [
+        pair for pair in (*combinations(words, 2), *product(words, marks)) if overlap(*pair)
+    ]
+    for left, top, right, bottom in (*marks, *words):
         assert left >= 0 and top >= 0 and right <= drawing.width and bottom <= drawing.height
     for path in svg.findall("{*}path"):
         assert re.fullmatch(r"[MLHVhvlz\d. -]+", path.get("d"))
@@ -109,6 +118,78 @@ def test_the_snake_map_names_its_states_rivers_and_dam_but_not_its_many_places(s
         assert name in words
     assert "Creek" not in words and len(drawing.places) == 32
     assert drawing.places[0].link == "population-big-sheep-creek"
+
+
+def map_of(spots, grades=GRADES, size=(227, 222)):
+    places = [Place("", *at, n % len(grades)) for n, at in enumerate(spots)]
+    return Map(places, grades, (), "", *size)
+
+
+def wording(drawing):
+    return " ".join(words for words, _ in words_in(assert_legible(drawing)))
+
+
+@pytest.mark.parametrize(
+    ("spots", "names"),
+    [
+        (PUGET_SOUND, ["Puget Sound", "Hood Canal", "Strait of Juan de Fuca", "WASHINGTON"]),
+        ([(-122.86, 47.82), (-122.89, 47.99)], ["Puget Sound", "Hood Canal", "Juan de Fuca"]),
+        ([(-124.64, 48.1)], ["Pacific Ocean", "Juan de Fuca", "VANCOUVER ISLAND", "20 miles"]),
+        ([(-123.8, 45.9), (-124.4, 42.8)], ["Pacific Ocean", "Willamette River", "OREGON"]),
+    ],
+)
+def test_a_coastal_map_names_its_waters(spots, names):
+    words = wording(map_of(spots))
+    assert [name for name in names if name not in words] == []
+
+
+def test_a_map_of_the_whole_region_names_no_inlet():
+    words = wording(map_of([(-124.6, 48.1), (-114.9, 44.1)], size=(504, 230)))
+    assert "Pacific Ocean" in words and "Puget" not in words
+
+
+@pytest.mark.parametrize(
+    ("longitude", "latitude", "is_water"),
+    [
+        pytest.param(-122.45, 47.75, True, id="Puget Sound"),
+        pytest.param(-122.96, 47.59, True, id="Hood Canal"),
+        pytest.param(-123.75, 48.22, True, id="Strait of Juan de Fuca"),
+        pytest.param(-124.3, 44.6, True, id="off Newport"),
+        pytest.param(-122.75, 47.55, False, id="Kitsap Peninsula"),
+        pytest.param(-122.7, 47.155, False, id="Anderson Island"),
+        pytest.param(-124.0, 48.7, False, id="Vancouver Island"),
+    ],
+)
+def test_the_base_map_tells_sea_from_land(longitude, latitude, is_water):
+    base = json.loads((files("salmon.reports.charts") / "basemap.json").read_text())
+    shores = geometry.crossings([np.reshape(ring, (-1, 2)) for ring in base["water"]], latitude)
+    assert (shores < longitude).sum() % 2 == is_water
+
+
+def test_the_legend_does_not_cover_the_san_juan_islands():
+    # Only the northwest corner is free of marks.
+    drawing = map_of([*PUGET_SOUND, (-123.5, 47.1), (-121.2, 47.1), (-121.2, 48.8)])
+    (top,) = (box[1] for words, box in words_of(drawing) if words == "low")
+    assert top > 205
+
+
+@pytest.mark.parametrize(("style", "apart"), [(GOAL, 9.25), (None, 6.66)])
+def test_two_runs_of_one_river_stand_side_by_side(style, apart):
+    drawing = map_of([(-121.66, 45.52)] * 2, [Grade("", style)])
+    spring, fall = Sheet.of(drawing).spots
+    assert math.dist(spring, fall) == pytest.approx(apart, abs=0.06)
+    assert (spring + fall) / 2 == pytest.approx([227 / 2, 222 / 2], abs=0.01)
+
+
+def test_crowded_places_all_keep_their_names_by_leaders():
+    crowd = [(-122.7, 46.1), (-122.5, 46.0), (-122.8, 45.9), (-122.3, 45.9), (-122.5, 45.8)]
+    spots = [*crowd, (-124.6, 48.1), (-114.9, 44.1)]
+    names = [f"Lower Columbia run {n}" for n in range(len(spots))]
+    places = [Place(name, *at) for name, at in zip(names, spots, strict=True)]
+    drawing = Map(places, [Grade("", 0)], width=504, height=230)
+    words = wording(drawing)
+    assert [name for name in names if name not in words] == []
+    assert f'stroke="{INK}" stroke-width="0.4"' in render_map(drawing)
 
 
 def test_a_few_places_are_named_as_typed():

@@ -70,18 +70,19 @@ def point_inside(rings: Sequence[Floats]) -> tuple[float, float]:
     return max(candidates)[1:]
 
 
-def nudged_apart(points: Floats, least: float, size: Floats) -> Floats:
-    """The points, moved until no two are within `least`, and kept in the box up to `size`."""
+def nudged_apart(points: Floats, widths: Floats, size: Floats) -> Floats:
+    """The points, moved until discs of these `widths` are apart, in the box up to `size`."""
+    least, edge = (widths[:, None] + widths) / 2, widths[:, None] / 2
+    np.fill_diagonal(least, 0)
     turn = _GOLDEN_ANGLE * np.arange(len(points))
     # Points at one spot need a direction in which to part.
     points = points + 1e-3 * np.column_stack([np.cos(turn), np.sin(turn)])
     for _ in range(_MOST_NUDGES):
         apart = points[:, None] - points[None]
         distance = np.hypot(apart[..., 0], apart[..., 1])
-        np.fill_diagonal(distance, least)
         overlap = np.maximum(least - distance, 0)
         if overlap.max(initial=0) < 0.05:
             break
         push = (apart * (overlap / 2 / np.maximum(distance, 1e-9))[..., None]).sum(axis=1)
-        points = np.clip(points + push, least / 2, size - least / 2)
+        points = np.clip(points + push, edge, size - edge)
     return points

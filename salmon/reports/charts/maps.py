@@ -25,10 +25,24 @@ _LEAST_MILES, _NEAR_MILES = 150, 230
 _MOST_NAMED_PLACES = 8
 # In points.
 _MARGIN, _INSET, _RADIUS, _LINE, _KEY = 20, 3, 3.7, 9.5, 12
-_LONGEST_NAME, _SHORTEST_NAMED_RIVER = 84, 50
+_LONGEST_NAME, _SHORTEST_NAMED_RIVER, _MOST_SHORE_UNDER_LEGEND = 84, 50, 200
+# From a point to its name: close beside a mark, or at the end of a leader.
+_BESIDE, _LED = 1.25 * _RADIUS + 1.5, (9, 16, 26)
+# On a map of a smaller scale, the name of an inlet would be longer than the inlet.
+_LEAST_POINTS_PER_MILE_FOR_INLETS = 0.8
 # Corners, radius and turn of each grade's mark: a disc, a square, a diamond and two triangles.
 _SHAPES = ((16, 1.0, 0.0), (4, 1.25, 0.5), (4, 1.25, 0.0), (3, 1.3, 0.0), (3, 1.3, 0.5))
 _HOLLOW_SHAPE = (16, 0.75, 0.0)
+# Beside, over and under a point, then at its four corners, and then partly over and under it.
+_SIDES = np.array(
+    [
+        (1, 0),
+        (-1, 0),
+        (0, -1),
+        (0, 1),
+        *((x * far, y) for far in (1, 0.6) for y in (-1, 1) for x in (1, -1)),
+    ]
+)
 # What it costs to hide a square point of the map. A line costs 1.
 _TINTED, _TAKEN = 0.02, 1e6
 
@@ -82,7 +96,17 @@ def render_map(drawing: Map) -> str:
 def _basemap() -> dict[str, Any]:
     """As scripts/basemap.py wrote it."""
     content = (files("salmon.reports.charts") / "basemap.json").read_text(encoding="utf-8")
-    return dict(json.loads(content))
+    return dict(json.loads(content, object_hook=_with_arrays))
+
+
+def _with_arrays(layers: dict[str, Any]) -> dict[str, Any]:
+    """Made once, since a report draws a map for each population."""
+    return {
+        name: [np.reshape(line, (-1, 2)) for line in own]
+        if isinstance(own, list) and isinstance(own[0], list)
+        else own
+        for name, own in layers.items()
+    }
 
 
 class _View:
@@ -97,23 +121,31 @@ class _View:
         self._scale = miles * self.points_per_mile * [1, -1]
         south_west, north_east = np.reshape(_basemap()["bounds"], (2, 2))
         reach = np.abs(size / 2 / self._scale)
+        self._bounds = low, high = self._middle - reach, self._middle + reach
         # Beyond the base map, the sea would be drawn as land.
-        self.has_base = bool(
-            np.all((self._middle - reach >= south_west) & (self._middle + reach <= north_east))
-        )
+        self.has_base = bool(np.all((low >= south_west) & (high <= north_east)))
 
     def page(self, degrees: Any) -> Floats:
         return np.asarray(
             (np.reshape(degrees, (-1, 2)) - self._middle) * self._scale + self.size / 2
         )
 
-    def lines(self, lines: Iterable[Any]) -> list[Floats]:
-        shown = (self.page(line) for line in lines if self.has_base)
-        return [part for line in shown for part in geometry.clipped_line(line, self.size)]
+    def lines(self, lines: Iterable[Floats]) -> list[Floats]:
+        return [
+            part for line in self._near(lines) for part in geometry.clipped_line(line, self.size)
+        ]
 
-    def rings(self, rings: Iterable[Any]) -> list[Floats]:
-        cut = (geometry.clipped_ring(self.page(ring), self.size) for ring in rings if self.has_base)
+    def rings(self, rings: Iterable[Floats]) -> list[Floats]:
+        cut = (geometry.clipped_ring(ring, self.size) for ring in self._near(rings))
         return [ring for ring in cut if len(ring) > 2]
+
+    def _near(self, lines: Iterable[Floats]) -> Iterator[Floats]:
+        """Most of the base map lies wholly to one side of the page, and needs no clipping."""
+        (west, south), (east, north) = self._bounds
+        for line in lines if self.has_base else ():
+            x, y = line.T
+            if x.max() > west and x.min() < east and y.max() > south and y.min() < north:
+                yield self.page(line)
 
 
 class _Room:
@@ -144,11 +176,23 @@ class _Room:
                 inside[max(int(left), 0) : max(int(right) + 1, 0), y : y + 3] = True
         return inside
 
+    def is_clear(self, line: Floats) -> bool:
+        """Whether it runs through no mark and no words."""
+        x, y = np.clip(geometry.along(line, 1), 0, self._size).astype(int).T
+        return bool(self._costs[x, y].max() < _TAKEN / 2)
+
     def costs(self, middles: Floats, extent: Any, only: np.ndarray | None = None) -> Floats:
         """Of a box around each of `middles`, which must lie on the map and in the area `only`."""
-        costs = self._costs if only is None else np.where(only, self._costs, _TAKEN)
-        sums = np.pad(costs.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
-        (left, top), (right, bottom) = (corner.T for corner in self._corners(middles, extent))
+        low, high = self._corners(middles, extent)
+        # Only the part of the map that the boxes cover is summed.
+        origin = low.min(axis=0)
+        window = tuple(map(slice, origin, high.max(axis=0)))
+        costs = self._costs[window]
+        if only is not None:
+            costs = np.where(only[window], costs, _TAKEN)
+        sums = np.zeros(np.add(costs.shape, 1))
+        sums[1:, 1:] = costs.cumsum(axis=0).cumsum(axis=1)
+        (left, top), (right, bottom) = (low - origin).T, (high - origin).T
         hidden = sums[right, bottom] - sums[left, bottom] - sums[right, top] + sums[left, top]
         is_off = np.abs(middles - self._size / 2) + np.divide(extent, 2) > self._size / 2 - 1
         return np.where(is_off.any(axis=1), np.inf, hidden.round(1))
@@ -171,7 +215,10 @@ class Sheet:
         strip_height = max((row + 1 for _, row in self._strip), default=0) * (_LINE + 1)
         size = np.array([drawing.width, drawing.height - strip_height - 3 * has_strip], dtype=float)
         self._view = view = _View(_must_show(drawing), size)
-        self.spots = geometry.nudged_apart(view.page(_degrees(drawing.places)), 2.5 * _RADIUS, size)
+        # Hollow marks are smaller, so a crowd of them can stay nearer to its rivers.
+        is_hollow = [drawing.grades[place.grade].style is None for place in drawing.places]
+        widths = _RADIUS * np.where(is_hollow, 1.8, 2.5)
+        self.spots = geometry.nudged_apart(view.page(_degrees(drawing.places)), widths, size)
         self._outlines = [[view.page(ring) for ring in p.outline] for p in drawing.places]
         self._rivers = {name: view.lines(own) for name, own in self._base["rivers"].items()}
         self._shores = view.lines(self._base["water"])
@@ -201,6 +248,7 @@ class Sheet:
         yield from self._legend()
         yield from self._place_names()
         yield from self._scale_bar()
+        yield from self._inlet_names()
         yield from self._river_names()
         yield from self._region_names()
         for place, at in zip(self._map.places, self.spots, strict=True):
@@ -256,11 +304,10 @@ class Sheet:
     def _free_corner(self) -> Floats | None:
         extent = self._legend_extent()
         corners = self._corners(extent)
-        outlined = np.zeros(len(corners), dtype=bool)
-        for ring in (ring for rings in self._outlines for ring in rings):
-            points = geometry.along(ring, 2)
-            outlined |= (np.abs(points[:, None] - corners) < extent / 2).all(axis=2).any(axis=0)
-        costs = np.where(outlined, np.inf, self._room.costs(corners, extent + 2))
+        outlined = _length_under((ring for own in self._outlines for ring in own), corners, extent)
+        # A plain coast can be followed behind the legend, but islands and inlets cannot.
+        intricate = _length_under(self._shores, corners, extent) > _MOST_SHORE_UNDER_LEGEND
+        costs = np.where((outlined > 0) | intricate, np.inf, self._room.costs(corners, extent + 2))
         if costs.min() >= _TAKEN / 2 or extent.prod() > self._view.size.prod() / 5:
             return None
         self._room.take(corners[costs.argmin()], extent + 2)
@@ -292,31 +339,59 @@ class Sheet:
     def _place_names(self) -> Iterator[str]:
         if self._map.names_all or len(self.spots) <= _MOST_NAMED_PLACES:
             for place, at in zip(self._map.places, self.spots, strict=True):
-                yield from self._name(place.name, at, INK)
+                yield from self._name(place.name, at[None], INK, (_BESIDE, *_LED[1:]))
         for dam, at in self._dams:
             if dam.name == self._map.named_dam:
-                yield from self._name(dam.name, at, GREY, has_leader=True)
+                yield from self._name(dam.name, at[None], GREY, _LED[:1])
 
-    def _name(self, name: str, at: Floats, ink: str, *, has_leader: bool = False) -> Iterator[str]:
-        """Left out if it would hide a mark or other words."""
-        choices = []
-        for order, lines in enumerate(_wrappings(name)):
-            middles = _around(at[None], _extent(lines), 9 if has_leader else 1.25 * _RADIUS + 1.5)
-            costs = self._room.costs(middles, _extent(lines))
-            # A name squarely beside its point is worth a little more of the map hidden.
-            best = (costs + 4 * (np.arange(len(costs)) >= 4)).argmin()
-            choices.append((costs[best] + 8 * order, order, lines, middles[best], costs[best]))
-        *_, lines, middle, hidden = min(choices)
-        if hidden >= _TAKEN / 2:
+    def _inlet_names(self) -> Iterator[str]:
+        view = self._view
+        if view.has_base and view.points_per_mile >= _LEAST_POINTS_PER_MILE_FOR_INLETS:
+            for name, degrees in self._base["inlets"].items():
+                points = view.page(degrees)
+                points = points[np.all((points > 4) & (points < view.size - 4), axis=1)]
+                points = points[_distances(points, self.spots) > _BESIDE]
+                if len(points):
+                    yield from self._name(name, points, _WATER_INK, _LED)
+
+    def _name(self, name: str, points: Floats, ink: str, gaps: Sequence[float]) -> Iterator[str]:
+        """At one of `gaps` from one of `points`. Left out if it would hide a mark or words."""
+        for _, hidden, lines, middle, at, gap in sorted(
+            self._berths(name, points, gaps), key=lambda berth: berth[0]
+        ):
+            low, high = middle - _extent(lines) / 2, middle + _extent(lines) / 2
+            end = np.clip(at, low, high)
+            # The leader starts within its own mark, which is no obstacle.
+            start = at + (end - at) * 2 * _RADIUS / np.hypot(*(end - at))
+            if gap != _BESIDE and not self._room.is_clear(np.array([start, end])):
+                continue
+            if hidden >= 1:
+                yield _fill(box(*low, *high), _LAND, 0.7)
+            if gap != _BESIDE:
+                self._room.add_lines([np.array([at, end])])
+                yield _stroke(_path([np.array([at, end])]), ink, 0.4)
+            yield self._write(lines, middle, ink)
             return
-        low, high = middle - _extent(lines) / 2, middle + _extent(lines) / 2
-        if hidden >= 1:
-            yield _fill(box(*low, *high), _LAND, 0.7)
-        if has_leader:
-            leader = np.array([at, np.clip(at, low, high)])
-            self._room.add_lines([leader])
-            yield _stroke(_path([leader]), ink, 0.4)
-        yield self._write(lines, middle, ink)
+
+    def _berths(
+        self, name: str, points: Floats, gaps: Sequence[float]
+    ) -> Iterator[tuple[float, float, list[str], Floats, Floats, float]]:
+        """Each free place for a name: its demerit, what it hides, lines, middle, point and gap."""
+        rivals = self.spots[_distances(self.spots, points) > 0]
+        for order, lines in enumerate(_wrappings(name)):
+            extent = _extent(lines)
+            middles = np.vstack([_around(points, extent, gap) for gap in gaps])
+            hidden = self._room.costs(middles, extent)
+            ring, point, side = np.indices((len(gaps), len(points), len(_SIDES))).reshape(3, -1)
+            gap = np.take(gaps, ring)
+            # A name squarely beside its point is worth a little more of the map hidden.
+            demerit = hidden + 8 * order + 4 * (side >= 4) + 2 * gap
+            # Without a leader, a name is read as that of the nearest mark.
+            own = _from_box(points[point] - middles, extent)
+            rival = _from_box(rivals - middles[:, None], extent).min(axis=1, initial=np.inf)
+            demerit += 60 * ((gap == _BESIDE) & (rival < own + 2))
+            for n in np.flatnonzero(hidden < _TAKEN / 2):
+                yield demerit[n], hidden[n], lines, middles[n], points[point[n]], gap[n]
 
     def _scale_bar(self) -> Iterator[str]:
         most = min(self._map.width / 5, 70) / self._view.points_per_mile
@@ -344,6 +419,9 @@ class Sheet:
             for words in ([f"{name} River"], [name, "River"]):
                 middles = _around(river, _extent(words), 2)
                 middles = middles[self._room.costs(middles, _extent(words) + 1) < 1]
+                # Close beside a mark, it would be read as the name of that place.
+                from_marks = _from_box(self.spots - middles[:, None], _extent(words))
+                middles = middles[from_marks.min(axis=1) > _BESIDE + 2]
                 # A name must lie plainly nearer to its own river than to any other.
                 own = _distances(middles, river)
                 if others:
@@ -361,6 +439,8 @@ class Sheet:
                 continue
             inside = self._room.within(rings)
             middles = (3 * np.argwhere(inside[::3, ::3])).astype(np.float64)
+            if not len(middles):
+                continue
             for words, clear in ((w, c) for c in (12, 3) for w in ([name], name.split())):
                 free = middles[self._room.costs(middles, _extent(words) + clear, inside) < 1]
                 if len(free):
@@ -399,6 +479,17 @@ def _distances(points: Floats, others: Floats) -> Floats:
     return np.asarray(np.sqrt(((points[:, None] - others[None]) ** 2).sum(axis=2).min(axis=1)))
 
 
+def _from_box(offsets: Floats, extent: Floats) -> Floats:
+    """The distance from a box, of points at these offsets from its middle."""
+    return np.asarray(np.linalg.norm(np.maximum(np.abs(offsets) - extent / 2, 0), axis=-1))
+
+
+def _length_under(lines: Iterable[Floats], middles: Floats, extent: Floats) -> Floats:
+    """How much of the lines a box around each of `middles` would cover."""
+    points = np.vstack([np.empty((0, 2)), *(geometry.along(line, 2) for line in lines)])
+    return np.asarray(2.0 * (_from_box(points - middles[:, None], extent) == 0).sum(axis=1))
+
+
 def _wrappings(name: str) -> list[list[str]]:
     """The name on one line and on two even ones, the better first."""
     words = name.split()
@@ -412,10 +503,8 @@ def _extent(lines: Sequence[str]) -> Floats:
 
 
 def _around(points: Floats, extent: Floats, gap: float) -> Floats:
-    """The middles of a box beside, over and under each point, and then at its four corners."""
-    sides = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)])
-    shifted = np.array([(0.6, -1), (-0.6, -1), (0.6, 1), (-0.6, 1)])
-    offsets = np.vstack([sides, shifted]) * (extent / 2 + gap)
+    """The middles of a box on each side of each point."""
+    offsets = _SIDES * (extent / 2 + gap)
     return np.asarray((points[:, None] + offsets).reshape(-1, 2))
 
 
