@@ -188,7 +188,6 @@ def _of_populations(entry: Entry, answer: Answer, covered: Coverage) -> Entry:
         last_year=years.last,
         old=answer.old,
         partial=2 * covered.counted <= covered.total,
-        hatchery_share=answer.hatchery.p.assessed.hatchery_share if answer.hatchery else None,
         unsettled=bool(answer.notes.combined_fit_failed),
     )
     if whole.with_threshold:
@@ -210,6 +209,16 @@ def _of_populations(entry: Entry, answer: Answer, covered: Coverage) -> Entry:
             typical_year=False,
             natural_origin=answer.natural,
             populations_summed=covered.covered_by(answer.in_total.values(Viability.population)),
+        )
+    if answer.hatchery:
+        p = answer.hatchery.p
+        entry = replace(
+            entry,
+            last_year=answer.hatchery.recent[-1].year,
+            spawners=p.assessed.counted_abundance,
+            spawner_years=p.counted_years,
+            typical_year=True,
+            hatchery_share=p.assessed.hatchery_share,
         )
     if whole.threshold and whole.second_threshold:
         end: Literal["high", "low"] = "high" if whole.threshold > whole.second_threshold else "low"

@@ -128,7 +128,7 @@ class Standing:
             self.whole.populations + self.whole.without_counts == 1
             and (only.hatchery_share or 0) >= _NEARLY_ALL
             and None not in (only.abundance, only.counted_abundance, only.total_abundance)
-            and only.counted_last_year == self.years.last
+            and abs((only.counted_last_year or 0) - self.years.last) < STALE_YEARS
         )
 
     def rests_on_one(self, year: int) -> bool:

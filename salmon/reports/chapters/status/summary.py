@@ -157,11 +157,12 @@ class History:
     years: int
     has_pale_bars: bool
     is_band_cut: bool
+    is_below_range: bool
 
 
 @dataclass(frozen=True)
 class HatcheryFish:
-    """The counts of a lone population that has few wild fish. `recent` are those of the window.
+    """The counts of a lone population that has few wild fish. `recent` are the last ten years.
 
     `later` have a total but no origin. `run` holds the counts at the dam.
     """
@@ -214,6 +215,8 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
     grades = {row.population: (grade_of(row), row.share_of_threshold) for row in status.populations}
     used = {grade for grade, _ in grades.values()}
     word = goal_of(study).word
+    if not (goal_of(study).is_minimum or status.populations.known(Viability.threshold)):
+        used = set()
     legend = [
         replace(one, label=(f"{word} " * (at == MEETING) + one.label) * (at in used))
         for at, one in enumerate(GRADES)
@@ -258,7 +261,7 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
 
 def _hatchery_fish(study: Study, status: Standing) -> HatcheryFish:
     (p,) = portraits(study)
-    known, first = p.by_origin, p.assessed.window_first_year
+    known = p.by_origin
     later = p.counts.where(HeldCount.in_use.col, HeldCount.year.col > known[-1].year)
     later = later.where(HeldCount.natural_spawners.col.is_null())
     marks: list[Mark] = [*origin_bars(p)]
@@ -270,7 +273,7 @@ def _hatchery_fish(study: Study, status: Standing) -> HatcheryFish:
     panel = Panel(marks, _SPAWNING_YEARS, Axis(zero=True, name="Spawners"))
     return HatcheryFish(
         p=p,
-        recent=known.where(HeldCount.year.col >= first),
+        recent=known.where(HeldCount.year.col > known[-1].year - DECADE),
         later=later,
         chart=Chart([panel], panel_height=_CHART_HEIGHT - 20),
         dam=dam_name(study.esu.dam) if study.esu.dam else "",
@@ -357,6 +360,7 @@ def _history(study: Study, status: Standing, outlook: Rows[EsuForecast]) -> Hist
         years=len(totals),
         has_pale_bars=bool(pale),
         is_band_cut=max(uppers, default=0) > ceiling,
+        is_below_range=peak.natural_spawners < min(minimum or 0, whole.second_threshold or 0),
     )
 
 
