@@ -39,7 +39,9 @@ def glance(result: Result, origin: Origin) -> Glance:
         return Glance(
             ["The series are too short, or have too many gaps, to test the model against the past."]
         )
-    record = past_record(scores, result.rows(EventScore), result.rows(Calibration), goal_of(origin))
+    record = past_record(
+        scores, result.rows(EventScore), result.rows(Calibration), goal_of(origin).word
+    )
     did = listed(
         f"{_SKILL[how]} {years_ahead(ahead)}" for how, ahead in record.skill.items() if ahead
     )

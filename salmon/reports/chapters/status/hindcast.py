@@ -11,7 +11,7 @@ from salmon.pipeline.tables import Field, Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, field_column
 from salmon.reports.chapter import Section
-from salmon.reports.chapters.status.targets import Goal, goal_of
+from salmon.reports.chapters.status.targets import goal_of
 
 RiskVerdict = Literal["close", "overstated", "understated", "barely tested"]
 
@@ -42,7 +42,7 @@ class PastRecord:
 
 
 def past_record(
-    scores: Rows[Score], events: Rows[EventScore], classes: Rows[Calibration], goal: Goal
+    scores: Rows[Score], events: Rows[EventScore], classes: Rows[Calibration], goal: str = "minimum"
 ) -> PastRecord:
     losses = events.where(EventScore.event.col == "quasi-extinction")
     well_tested = losses.where(EventScore.origins.col >= ENOUGH_REFITS)
@@ -74,7 +74,7 @@ def past_record(
 def _of_study(study: Study) -> PastRecord:
     result = study.run("hindcast")
     return past_record(
-        result.rows(Score), result.rows(EventScore), result.rows(Calibration), goal_of(study)
+        result.rows(Score), result.rows(EventScore), result.rows(Calibration), goal_of(study).word
     )
 
 
@@ -129,8 +129,8 @@ def _scores_listing(scores: Rows[Score]) -> Listing:
     )
 
 
-def _events_listing(events: Rows[EventScore], goal: Goal) -> Listing:
-    names = _EVENTS | {"under threshold": f"Below the {goal.word}"}
+def _events_listing(events: Rows[EventScore], goal: str) -> Listing:
+    names = _EVENTS | {"under threshold": f"Below the {goal}"}
     return Listing(
         events,
         [

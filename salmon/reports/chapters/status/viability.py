@@ -122,6 +122,7 @@ class ByGroup:
     with_trend: Rows[GroupViability]
     partial_trends: list[GroupViability]
     groups: Listing
+    has_unconfirmed: bool
 
 
 def _by_group(study: Study) -> ByGroup | None:
@@ -134,8 +135,10 @@ def _by_group(study: Study) -> ByGroup | None:
     last = _AllPopulations(mpg="All populations", **vars(whole))
     rows = Rows(GroupViability, [groups, last] if len(groups) > 1 else [last])
     word = goal_of(study).word
+    compared = result.rows(Viability).having(Viability.share_of_threshold)
     return ByGroup(
         whole=whole,
+        has_unconfirmed=any(row.is_unconfirmed for row in compared),
         judged=named.where(Rollup.with_verdict.col > 0),
         with_trend=named.having(Rollup.direction),
         partial_trends=[row for row in rows if 0 < row.trend_populations < row.populations],

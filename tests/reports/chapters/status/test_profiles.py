@@ -163,7 +163,7 @@ def test_the_part_says_its_finding_and_names_what_is_lost_disputed_or_uncounted(
     assert text.startswith("The populations range from 20% to 80% of their minimums\n")
     assert "The original population is regarded as lost" in profiles["Asotin Creek"].text
     assert "Sources disagree on the minimum." in profiles["Tucannon River"].text
-    assert "No separate counts are held for Big Sheep Creek, Catherine Creek," in text
+    assert "There are no separate counts of Catherine Creek," in text
 
 
 def test_a_short_record_is_not_judged(db):

@@ -50,7 +50,7 @@ def test_a_verdict_within_the_limits_is_called_unsure(db):
         (0.0996, False, "a tenth to a half"),
         (0.504, False, "a tenth to a half"),
         (0.999, False, "over a half"),
-        (1.0, True, "minimum reached"),
+        (1.0, True, "reached"),
         (2.0, None, "cannot be judged"),
     ],
 )

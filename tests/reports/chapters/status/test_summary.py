@@ -69,7 +69,10 @@ def add_whole_run(db, totals):
 def test_a_recovering_esu(db):
     add_synthetic_runs(db, 1000, 0.08)
     summary, said = page(db)
-    assert summary.subtitle == "Data through 2019 · Endangered" and not summary.caution
+    assert (
+        summary.subtitle == "Data through 2019 · Endangered, first listed in 1999"
+        and not summary.caution
+    )
     assert summary.lead == " ".join(said[question] for question in (GOAL, HOW_MANY, WAY))
     assert re.search(r"higher than a decade earlier, and \d+% higher than five years", said[WAY])
     assert said[GOAL].startswith("All three populations that can be judged reach their minimum")
@@ -222,7 +225,9 @@ def test_builtin_data_alone_are_called_historical(warehouse_with):
 
 def test_no_data_gives_no_status(warehouse_with):
     summary, said = page(warehouse_with(), "john-day")
-    assert "no status can be given" in summary.caution and not said
+    assert "no status can be given" in summary.caution and list(said) == [
+        "Which populations are counted?"
+    ]
 
 
 @pytest.mark.parametrize(
