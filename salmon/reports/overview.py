@@ -79,9 +79,9 @@ class Entry:
     listing_year: int | None = None
     goal: str = "minimum"
     range_end: Literal["high", "low"] | None = None
-    within_range: int | None = None
-    unconfirmed_verdicts: int | None = None
-    unconfirmed_in_share: int | None = None
+    within_range: int = 0
+    unconfirmed_verdicts: int = 0
+    unconfirmed_in_share: int = 0
     hatchery_share: float | None = None
     no_counts: str = ""
     counted_in_part: str = ""

@@ -62,7 +62,7 @@ def _coverage(study: Study) -> Coverage:
         assessed = []
     together = {key: keys for key, keys in counted_together(study).items() if key in assessed}
     partners = {key for keys in together.values() for key in keys}
-    held = [study.populations[key] for key in with_counts(study)]
+    held = [one for key, one in study.populations.items() if key in with_counts(study)]
     groups = [one for one in held if one.kind == "group"]
 
     def case(one: Population) -> str:
