@@ -17,6 +17,7 @@ class Code(StrEnum):
         return member
 
     SAME_COUNTS = "same_counts", "populations with the same counts", True
+    COPIED_COUNTS = "copied_counts", "years that repeat another population's", True
     UNKNOWN_POPULATION = "unknown_population", "names to place", True
     NO_ESU = "no_esu", "stocks of no ESU", True
     CONFLICTING_IDENTITY = "conflicting_identity", "rows whose names and ids disagree", True

@@ -119,7 +119,8 @@ def _refusals(files: Sequence[Outcome]) -> Iterator[str]:
 
 def _asked(code: Code, noted: Noted, dry_run: bool) -> Iterator[str]:
     """Each warning in full if they are few, or if each is a decision of its own."""
-    if len(noted) <= (1 if code in _WHAT_TO_DO else _IN_FULL) or code is Code.SAME_COUNTS:
+    is_copy = code in (Code.SAME_COUNTS, Code.COPIED_COUNTS)
+    if is_copy or len(noted) <= (1 if code in _WHAT_TO_DO else _IN_FULL):
         yield from (describe_notice(PurePath(each.file).name, notice) for each, notice in noted)
         return
     loads = dict.fromkeys(f"`salmon loads {outcome.load_id}`" for outcome, _ in noted)

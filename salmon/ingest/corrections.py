@@ -41,6 +41,12 @@ _NOT_ALWAYS_COUNTED = (
     "origin = 'wild' OR species NOT IN ('chinook', 'steelhead', 'sockeye') "
     f"OR {_OFF_THE_MAIN_RIVERS}"
 )
+_BY_SPELLING = (
+    "Outside the interior, a population or an ESU was known only by the file's spelling, so it "
+    "could be held twice, take another's rows, or have a part stand for it."
+)
+_NAMES_AN_ESU = "SELECT load_id FROM observations.esus"
+_NAMES_A_POPULATION = "SELECT load_id FROM observations.populations WHERE kind = 'population'"
 
 CORRECTIONS = (
     Correction("typed", "0.2.0", _TYPED),
@@ -92,6 +98,14 @@ CORRECTIONS = (
     Correction("ocean-monthly", "0.2.0", _OCEAN, _MARKS_MISSING),
     Correction("spring-transition", "0.2.0", _OCEAN, _MARKS_MISSING),
     Correction("stoplight", "0.2.0", _OCEAN, _MARKS_MISSING),
+    *(
+        Correction(format, "0.3.0", _BY_SPELLING, _NAMES_AN_ESU)
+        for format in ("cax", "sps", "nwctrends", "viability-report")
+    ),
+    *(
+        Correction(format, "0.3.0", _BY_SPELLING, _NAMES_A_POPULATION)
+        for format in ("typed", "mapping", "idfg-redds", "redd-points")
+    ),
 )
 
 

@@ -5,7 +5,7 @@ An id depends on what a file says, not on which files came before it.
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from salmon.config import Config
 from salmon.names import slug, words
@@ -20,6 +20,7 @@ from salmon.registry.packaged import packaged_toml
 from salmon.registry.spelling import (
     could_be,
     esu_key,
+    esu_place,
     esu_title,
     mpg_key,
     population_keys,
@@ -37,6 +38,33 @@ FIRST_GROUP_ID = 1000
 _ID_FIELDS = ("nmfs_popid", "cax_popid")
 _CODE = re.compile(r"[A-Z]{5}(-s)?")
 _REACH_WORDS = {"index", "area", "areas", "reach", "transect", "transects"}
+_WHOLE_ESU = re.compile(
+    r"((esu|dps|grand)-)?total|all-populations|(whole|entire)-(esu|dps)|aggregate"
+)
+
+
+class Naming(NamedTuple):
+    """All that a row says of whose fish it counts."""
+
+    esu: str
+    name: str
+    nmfs_popid: int | None = None
+    cax_popid: int | None = None
+    run: str | None = None
+    species: str | None = None
+    mpg: str | None = None
+    full_name: str | None = None
+    common_name: str | None = None
+
+    @property
+    def names(self) -> list[str]:
+        """The fullest first."""
+        given = [*dict.fromkeys((self.full_name, self.name)), self.common_name]
+        return [split_esu(name)[1] for name in given if name]
+
+    def has_other_id(self, known: Population) -> bool:
+        pairs = ((self.nmfs_popid, ids_of(known, "nmfs")), (self.cax_popid, ids_of(known, "cax")))
+        return any(given and any(held) and given not in held for given, held in pairs)
 
 
 class Identifier:
@@ -51,24 +79,95 @@ class Identifier:
     ) -> None:
         self.registry = registry.copy()
         self._config, self._add, self._warn = config, add, warn
-        self._esus: dict[str, Esu] = {}
-        self._populations: dict[tuple[Any, ...], Population] = {}
+        self._esus: dict[tuple[Any, ...], Esu] = {}
+        self._recorded_esus: set[str] = set()
+        self._populations: dict[Naming, Population] = {}
         self._recorded: set[Population] = set()
 
     def esu(self, name: str, line: int) -> Esu:
-        if name not in self._esus:
-            key = esu_key(name) or "unnamed"
-            esu = (
-                self.registry.find_esu(name)
-                or self.registry.esus.get(key)
-                or Esu(id=key, name=esu_title(name), species=species_in(name) or "unknown")
-            )
-            # Each load that relies on a new name records it, so undoing another cannot orphan it.
-            if esu.id not in packaged_toml("esus.toml"):
-                self.registry.add_esu(esu)
-                self._add("esus", line, esu=esu.id, name=esu.name, species=esu.species)
-            self._esus[name] = esu
-        return self._esus[name]
+        return self.recorded(self.esu_of(Naming(name, "")), line)
+
+    def esu_of(self, naming: Naming) -> Esu:
+        """The ESU that a row names, which may be new. Nothing is recorded."""
+        key = (naming.esu, naming.species, naming.run, naming.nmfs_popid, naming.cax_popid)
+        if key not in self._esus:
+            self._esus[key] = self._find_esu(naming)
+        return self._esus[key]
+
+    def recorded(self, esu: Esu, line: int) -> Esu:
+        """Each load that relies on a new name records it, so undoing another cannot orphan it."""
+        if esu.id not in self._recorded_esus and esu.id not in packaged_toml("esus.toml"):
+            self._recorded_esus.add(esu.id)
+            self.registry.add_esu(esu := self.registry.esus.get(esu.id, esu))
+            self._add("esus", line, esu=esu.id, name=esu.name, species=esu.species)
+        return self.registry.esus[esu.id]
+
+    def candidates(self, esu: Esu, naming: Naming) -> tuple[Population | None, list[Population]]:
+        """The ESU's population with the row's id, and the one that each of its names means."""
+        if esu.id not in self.registry.esus:
+            return None, []
+        met, names = self._as_met(esu, naming), _timed(esu, naming)
+        if lists_populations(esu.id):
+            esus = agency_names().filed_with(esu.id)
+            by_id = self._declared_by_id(met, esus)
+            return by_id, [found for name in names if (found := self._declared(name, esus))]
+        finders = (self.registry.find_declared, self.registry.find_met)
+        by_id = next((found for find in finders if (found := _by_id(met, find, esu.id))), None)
+        by_name = []
+        for name in names:
+            named = _with_run(self.registry, esu, name, naming.run)
+            same = finders[0](named, esu.id) or finders[1](named, esu.id)
+            by_name += [by_id] if by_id in same else same[:1]
+        return by_id, [found for found in by_name if found]
+
+    def holders_of_id(self, naming: Naming) -> list[Population]:
+        """In any ESU."""
+        met = Population(name="", nmfs_popid=naming.nmfs_popid, cax_popid=naming.cax_popid)
+        listed = filter(lists_populations, self.registry.esus)
+        return [found for esu in listed if (found := _by_id(met, self.registry.find_declared, esu))]
+
+    def _find_esu(self, naming: Naming) -> Esu:
+        """A name that gives only a place, such as Puget Sound, is completed from the row."""
+        registry, name = self.registry, naming.esu
+        species = species_in(naming.species or "")
+        found = registry.find_esu(name) or registry.esus.get(esu_key(name))
+        if found and (species_in(name) or found.id in registry.own_esus):
+            return found
+        if (
+            found
+            and found.species != "unknown"
+            and (name == found.id or could_be(species or "", found))
+        ):
+            return found
+        if not species_in(name) and (there := self._esu_at(name, naming)):
+            return there
+        if species and not species_in(name):
+            name, found = esu_title(f"{name} {species} ESU").removesuffix(" ESU"), None
+        key = esu_key(name) or "unnamed"
+        new = Esu(id=key, name=esu_title(name), species=species_in(name) or "unknown")
+        return found or registry.esus.get(key) or new
+
+    def _esu_at(self, place: str, naming: Naming) -> Esu | None:
+        """The one ESU of this place that fits the row's species and run, or else has its id."""
+        there = [
+            esu
+            for esu in self.registry.esus.values()
+            if esu.species != "unknown"
+            and esu_place(place) in map(esu_place, (esu.name, *esu.aliases))
+            and could_be(f"{place} {naming.species or ''} {naming.run or ''}", esu)
+        ]
+        if len(there) > 1 or not species_in(naming.species or ""):
+            there = [esu for esu in there if self.candidates(esu, naming)[0]]
+        return there[0] if len(there) == 1 else None
+
+    def _as_met(self, esu: Esu, naming: Naming) -> Population:
+        return Population(
+            esu=esu.id,
+            name=_with_run(self.registry, esu, naming.name, naming.run),
+            mpg=naming.mpg,
+            nmfs_popid=naming.nmfs_popid,
+            cax_popid=naming.cax_popid,
+        )
 
     def population(
         self,
@@ -90,23 +189,15 @@ class Identifier:
         that the registry has no list for. Clearwater Chinook come back in an ESU of their own, so
         take the ESU from the result.
         """
-        key = (esu.id, name, nmfs_popid, cax_popid, run, species, mpg, full_name, common_name)
+        key = Naming(esu.id, name, nmfs_popid, cax_popid, run, species, mpg, full_name, common_name)
         if key not in self._populations:
-            met = Population(
-                esu=esu.id,
-                name=_with_run(self.registry, esu, name, run),
-                mpg=mpg,
-                nmfs_popid=nmfs_popid,
-                cax_popid=cax_popid,
-            )
+            met = self._as_met(esu, key)
             if group := _as_group(met):
                 found = self._settle(group, line)
+            elif _WHOLE_ESU.fullmatch(slug(name)) and not (nmfs_popid or cax_popid):
+                found = self.registry.populations(esu.id)[AGGREGATE]
             elif lists_populations(esu.id):
-                names = [split_esu(each)[1] for each in (full_name, name, common_name) if each]
-                if esu.domain != INTERIOR and (timing := " ".join(runs_in(run or ""))):
-                    names = [
-                        n if split_run(n)[1] else f"{split_run(n)[0]} ({timing})" for n in names
-                    ]
+                names = _timed(esu, key)
                 stock = " ".join((*runs_in(run or ""), species_in(species or "") or "")).strip()
                 if could_be(stock, esu):
                     found = self._on_the_list(met, names, line)
@@ -119,7 +210,7 @@ class Identifier:
 
     def known(self, population: Population, line: int) -> Population:
         """A population already in the registry, recorded again if only a file put it there."""
-        self.esu(population.esu, line)
+        self.recorded(self.registry.esus[population.esu], line)
         is_listed = population.status or population.kind == "aggregate"
         return population if is_listed else self._record(population, line)
 
@@ -159,7 +250,7 @@ class Identifier:
         self._note_other_esu(met.esu, known, line)
         if not known.status:
             return self._completed(known, met, line)
-        if problem := _disagreement(met, names, by_name, known):
+        if problem := _disagreement(met, names[0], by_name[0], known):
             self._warn(Code.CONFLICTING_IDENTITY, problem, line, esu=known.esu, population=known.id)
         return known
 
@@ -285,13 +376,14 @@ class Identifier:
         )
         if known.kind == "aggregate":
             return known
-        if known.status:
-            if problem := _disagreement(met, [met.name], [_by_name(met, declared)], known):
+        is_new = known.id not in self.registry.populations(known.esu)
+        if not is_new and known.kind != "group":
+            named = _by_name(met, declared) or _by_name(met, self.registry.find_met)
+            if problem := _disagreement(met, met.name, named, known):
                 self._warn(
                     Code.CONFLICTING_IDENTITY, problem, line, esu=known.esu, population=known.id
                 )
-            return known
-        return self._completed(known, met, line)
+        return known if known.status else self._completed(known, met, line)
 
     def _among_met(self, met: Population) -> Population | None:
         return _by_id(met, self.registry.find_met, met.esu) or _by_name(met, self.registry.find_met)
@@ -310,8 +402,8 @@ class Identifier:
         filled = {name: getattr(known, name) or getattr(met, name) for name in _ID_FIELDS}
         filled["mpg"] = known.mpg or agency_names().major_population_group(met.mpg, groups)
         # Once its run is known, the river's other run cannot be mistaken for it.
-        if split_run(met.name)[1] and not split_run(known.name)[1]:
-            filled["name"] = met.name
+        if (runs := split_run(met.name)[1]) and not split_run(known.name)[1]:
+            filled["name"] = f"{known.name} ({' '.join(runs)})"
         return self._record(known.model_copy(update=filled), line)
 
     def _record(self, population: Population, line: int) -> Population:
@@ -360,6 +452,15 @@ def _with_run(registry: Registry, esu: Esu, name: str, run: str | None) -> str:
     return f"{place} ({timing})"
 
 
+def _timed(esu: Esu, naming: Naming) -> list[str]:
+    """The row's names, with its run. In the interior no river holds two runs of one ESU."""
+    timing = "" if esu.domain == INTERIOR else " ".join(runs_in(naming.run or ""))
+    return [
+        f"{split_run(name)[0]} ({timing})" if timing and not split_run(name)[1] else name
+        for name in naming.names
+    ]
+
+
 def _as_group(met: Population) -> Population | None:
     number = max(met.nmfs_popid or 0, met.cax_popid or 0)
     if number < FIRST_GROUP_ID:
@@ -371,21 +472,21 @@ def _as_group(met: Population) -> Population | None:
 
 
 def _has_other_id(met: Population, known: Population) -> bool:
-    pairs = ((ids_of(met, issuer), ids_of(known, issuer)) for issuer in ("nmfs", "cax"))
-    return any(any(given) and any(held) and given[0] not in held for given, held in pairs)
+    return Naming(met.esu, met.name, met.nmfs_popid, met.cax_popid).has_other_id(known)
 
 
 def _disagreement(
-    met: Population, names: Sequence[str], by_name: Sequence[Population | None], known: Population
+    met: Population, name: str, named: Population | None, known: Population
 ) -> str | None:
     """What to say when a file's names and ids do not all point to the registry's population."""
     spellings = (known.name, known.ictrt_code or "", *known.aliases)
-    known_words = {word for name in spellings for word in population_keys(name)[1].split()}
-    named = next(filter(None, by_name), None)
-    is_alike = not known_words.isdisjoint(words(population_keys(names[0])[1])[:1])
+    known_words = {word for each in spellings for word in population_keys(each)[1].split()}
+    is_alike = not known_words.isdisjoint(words(population_keys(name)[1])[:1])
     if named != known and (named or not is_alike):
-        name = names[by_name.index(named)]
         return f"'{name}' has the id of {known.name}, and is loaded as that population."
+    runs, own_runs = split_run(name)[1], split_run(known.name)[1]
+    if known.status and runs and own_runs and runs != own_runs:
+        return f"'{name}' has the id of another run, {known.name}, and is loaded as that."
     if _has_other_id(met, known):
         return (
             f"'{met.name}' is loaded as {known.name}, although its id is not that population's "

@@ -25,7 +25,7 @@ from salmon.ingest.rereading import (
     with_date_kept,
     with_series_kept,
 )
-from salmon.ingest.store import Outcome, retract, store
+from salmon.ingest.store import Outcome, retract, review_again, store
 from salmon.ingest.tabular.document import Document
 from salmon.registry import Registry, load_registry
 from salmon.warehouse import Warehouse
@@ -144,6 +144,10 @@ class Loader:
             message = f"this restores the values of load {held.load_id}, over load {later.load_id}"
             return replace(self._store(document, load, held), message=message)
         if reads_the_same(self.warehouse, held, load):
+            if self._is_stale(held) and load.authority != "published":
+                unchanged = replace(
+                    unchanged, notices=review_again(self.warehouse, load, held.load_id)
+                )
             if self._is_stale(held) or name not in held.names:
                 self.held[held.sha256] = remember_reading(self.warehouse, held, name, self.settings)
             return unchanged

@@ -20,6 +20,7 @@ from salmon.ingest.loader import Loader
 from salmon.ingest.read_ahead import MetNames, ReadAhead
 from salmon.ingest.readers.papers import PUBLISHED, builtin_documents
 from salmon.ingest.store import Outcome, Outcomes, store
+from salmon.notice_codes import Code
 from salmon.second_process import SecondProcess
 from salmon.warehouse import Warehouse, open_warehouse, warehouse_path
 from salmon.warehouse.connection import WRITER_WAIT_SECONDS, Waiting, series_choices
@@ -107,6 +108,7 @@ def ingest_with(
             if not loader.has_failed:
                 # What remains, closing included, works on whole tables.
                 warehouse.use_all_threads()
+                files = _less_settled(warehouse, files)
                 files = files if is_new else _with_switches(warehouse, files)
                 for problem in idle_settings(warehouse):
                     warn(problem)
@@ -125,6 +127,24 @@ def _create(db: Path, config: Config, builtin: bool) -> list[Outcome]:
             outcomes.append(replace(store(warehouse, load, document), builtin=True))
 
     return outcomes if create_aside(db, config, fill) else []
+
+
+def _less_settled(warehouse: Warehouse, outcomes: list[Outcome]) -> list[Outcome]:
+    """Nobody need decide on like counts that a later file of the same ingest has mended."""
+    codes = Code.SAME_COUNTS, Code.COPIED_COUNTS
+    if not any(notice.code in codes for outcome in outcomes for notice in outcome.notices):
+        return outcomes
+    query = "SELECT list(message) FROM meta.notices WHERE code IN (?, ?) AND ended_by IS NULL"
+    standing = tuple(warehouse.value(query, [code.value for code in codes]) or ())
+    return [
+        replace(
+            outcome,
+            notices=[
+                n for n in outcome.notices if n.code not in codes or n.message.endswith(standing)
+            ],
+        )
+        for outcome in outcomes
+    ]
 
 
 def _with_switches(warehouse: Warehouse, outcomes: list[Outcome]) -> list[Outcome]:

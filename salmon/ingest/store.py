@@ -134,6 +134,13 @@ def retract(warehouse: Warehouse, load_id: int, place: int | None = None) -> int
         return undoing
 
 
+def review_again(warehouse: Warehouse, load: Load, load_id: int) -> list[Notice]:
+    """A file that reads as it did may still be judged otherwise, by new checks or settings."""
+    with warehouse.transaction():
+        watched = set(WATCHED) & set(load.frames)
+        return _review_values(warehouse, watched, [load_id], warehouse.last_load())
+
+
 def _review_values(
     warehouse: Warehouse,
     datasets: Collection[str],

@@ -14,6 +14,7 @@ from typing import Any
 import polars as pl
 
 from salmon.ingest.file_checks import about, figure, heading_of
+from salmon.ingest.same_counts import same_counts
 from salmon.ingest.tabular.document import Document
 from salmon.notice_codes import Code
 from salmon.warehouse import Warehouse
@@ -174,6 +175,8 @@ def _findings(
     if dataset.name == "spawners":
         yield from _totals_not_used(dataset, in_use, given, loads)
         yield from _wholes_below_parts(dataset, held, in_use, loads)
+        for rows, code, message in same_counts(warehouse, held, ranked):
+            yield _finding(dataset, rows, "total_spawners", code, message)
 
 
 def _in_use(

@@ -63,6 +63,11 @@ class Study:
         self.warehouse, self.config = warehouse, warehouse.config
         self.registry = warehouse.registry()
         self.esu = self.registry.esu(esu)
+        for row in warehouse.rows(
+            "FROM meta.duplicates WHERE esu = ? AND year IS NULL", [self.esu.id]
+        ):
+            if copy := self.registry.populations(self.esu.id).get(row["population"]):
+                self.registry.add_population(copy.model_copy(update={"kind": "duplicate"}))
         self.populations: dict[str, Population] = self.registry.populations(self.esu.id)
         self.selected = [self.registry.population(name, self.esu.id).id for name in populations]
         self.years, self.through, self.seed = years, through, seed
@@ -222,7 +227,16 @@ class Study:
             rows = no_rows(self.warehouse, name)
         else:
             rows = view_rows(self.warehouse, name, self._own_values(name), self.through)
+        if name == "spawner_series":
+            rows = self._with_present_kinds(rows)
         return rows.with_columns(pl.col(pl.Int32).cast(pl.Int64))
+
+    def _with_present_kinds(self, spawners: pl.DataFrame) -> pl.DataFrame:
+        """The warehouse's registry is as old as its last ingest. Years that were copied go."""
+        kinds = {key: population.kind for key, population in self.populations.items()}
+        held = pl.col("kind")
+        kind = pl.col("population").replace_strict(kinds, default=held, return_dtype=pl.String)
+        return spawners.filter((held != "duplicate") | (kind == held)).with_columns(kind=kind)
 
     def _own_values(self, view: str) -> dict[str, str]:
         """What marks a row of the view as this ESU's."""

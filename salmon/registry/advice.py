@@ -2,11 +2,14 @@
 
 import difflib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from salmon.config import Config
 from salmon.names import slug
+from salmon.registry.catalogue import Registry
 from salmon.registry.models import Population
+from salmon.registry.name_index import ids_of
+from salmon.registry.packaged import packaged_toml
 from salmon.registry.spelling import population_keys
 from salmon.registry.variants import variant_key
 
@@ -45,10 +48,36 @@ def population_lines(esu: str, population: str, name: str, config: Config) -> st
     return _setting(esu, population, config, name=name, kind="population")
 
 
-def _setting(esu: str, population: str, config: Config, **values: str | list[str]) -> str:
-    section = f"`[populations.{esu}.{_toml_key(population)}]`"
-    lines = " and ".join(
+def joining_lines(registry: Registry, kept: Population, other: Population, config: Config) -> str:
+    """How to make all that names `other` mean `kept`."""
+    ids = [f"{issuer}:{number}" for issuer in ("nmfs", "cax") for number in ids_of(other, issuer)]
+    return _lines_for(registry, kept, config, aliases=[*kept.aliases, other.name, *ids])
+
+
+def distinct_lines(registry: Registry, one: Population, other: Population, config: Config) -> str:
+    return _lines_for(registry, one, config, distinct_from=[*one.distinct_from, other.id])
+
+
+def _lines_for(registry: Registry, known: Population, config: Config, **values: list[str]) -> str:
+    """With whatever else the settings need in a warehouse that has not met the population."""
+    name = {} if registry.is_declared(known) else {"name": known.name}
+    lines, esu = _setting(known.esu, known.id, config, **name, **values), registry.esus[known.esu]
+    if esu.id in packaged_toml("esus.toml") or esu.id in config.values.get("esus", {}):
+        return lines
+    facts = _assignments({"name": esu.name, "species": esu.species})
+    return f"{lines}, and the line `[esus.{_toml_key(esu.id)}]` with {facts} below that"
+
+
+def _assignments(values: Mapping[str, str | list[str]]) -> str:
+    return " and ".join(
         f"`{key} = {json.dumps(value, ensure_ascii=False)}`" for key, value in values.items()
+    )
+
+
+def _setting(esu: str, population: str, config: Config, **values: str | list[str]) -> str:
+    section, lines = (
+        f"`[populations.{_toml_key(esu)}.{_toml_key(population)}]`",
+        _assignments(values),
     )
     # TOML refuses a section that stands twice.
     if population in config.values.get("populations", {}).get(esu, {}):

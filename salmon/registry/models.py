@@ -167,6 +167,9 @@ class Population(Record):
         default=(),
         description="Populations whose fish are in its counts, unless they have their own",
     )
+    distinct_from: tuple[str, ...] = Field(
+        default=(), description="Populations whose counts are rightly the same as its own"
+    )
     threshold_kind: ThresholdKind = "minimum"
     second_threshold: PositiveInt | None = Field(
         default=None, description="The target at high productivity, or the top of a viability range"

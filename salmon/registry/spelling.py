@@ -44,6 +44,11 @@ def esu_key(name: str) -> str:
     return "-".join(sorted(kept, key=lambda word: word in SPECIES))
 
 
+def esu_place(name: str) -> frozenset[str]:
+    """An ESU's name less its species and runs."""
+    return frozenset(esu_key(name).split("-")) - {*SPECIES, *RUNS, "river"}
+
+
 def esu_title(name: str) -> str:
     """One name for NOAA's spellings of an ESU: "Oregon Coast coho". Others stay as written."""
     if not (species_in(name) and re.fullmatch(r"[A-Za-z ,()-]+ (ESU|DPS)\)?", name)):

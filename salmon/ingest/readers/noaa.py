@@ -15,8 +15,11 @@ from typing import Any
 from salmon.errors import DataError
 from salmon.ingest.agencies import agency_id
 from salmon.ingest.batch import Batch
+from salmon.ingest.evidence import Use, place_rows
 from salmon.ingest.formats import Reader
-from salmon.ingest.readers.cax.coverage import doubtful_phrase, names_a_part
+from salmon.ingest.identify import Naming
+from salmon.ingest.readers.cax.coverage import FITS, doubtful_phrase, names_a_part, objection_to
+from salmon.ingest.readers.cax.scopes import covered
 from salmon.ingest.tabular.cells import is_not_surveyed, marks_missing, says_not_counted
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import heading_key
@@ -24,6 +27,7 @@ from salmon.ingest.tabular.table import Columns, Row, Table, find_tables
 from salmon.names import slug
 from salmon.notice_codes import Code
 from salmon.registry import Population
+from salmon.registry.dams import find_dam
 from salmon.registry.spelling import split_esu
 from salmon.wording import year_ranges
 
@@ -49,6 +53,8 @@ _SHARED_COLUMNS: Columns = {
     "run": ["Run Timing"],
     "species": [],
     "stream": ["Stream Name"],
+    "common_name": ["Common Population Name"],
+    "popfit": [],
     "fraction_wild": ["FracWild", "Frac Natural", "Fraction Natural"],
     "natural_count": ["Natural Spawners inc Jacks", "Natural Spawners", "Natural Origin Spawners"],
     "count_with_jacks": ["Total Spawners inc. Jacks"],
@@ -92,11 +98,20 @@ def _read_years(
     batch: Batch, tables: Iterable[Table], series_of: Callable[[Row], str] = lambda row: "survey"
 ) -> list[_Year]:
     """Add each row's spawners and age shares."""
-    years = []
+    rows = []
     for row in _rows_of(tables):
         with batch.leaving_out_row():
-            year = row.year("year")
-            years.append(_Year(row, _population(batch, row), series_of(row), year))
+            if reason := "popfit" in row.table and objection_to(row, "popfit"):
+                batch.skip(Code.NOT_WANTED, reason, row.line)
+            else:
+                rows.append((row, Use(_naming(row), row.line, row.year("year"))))
+    placed = place_rows(batch, (use for _, use in rows))
+    years = [
+        _Year(row, population, series_of(row), use.year)
+        for row, use in rows
+        if (population := placed[use.naming])
+    ]
+    _follow_popfit(batch, years)
     _set_reaches_apart(batch, years)
     by_series = defaultdict(list)
     for entry in years:
@@ -121,23 +136,32 @@ def _read_years(
             includes_jacks=counted,
             surveyed=counted or entry.surveyed,
         )
+        if entry.population.kind == "aggregate":
+            _add_run_count(batch, entry)
     return years
 
 
-def _population(batch: Batch, row: Row) -> Population:
+def _naming(row: Row) -> Naming:
     _, name = split_esu(row.required_text("name"))
-    esu_name = row.text("esu") or split_esu(row.raw("full_name"))[0] or row.required_text("esu")
-    nmfs_popid = row.integer("nmfs_popid", 0)
-    return batch.identify.population(
-        batch.identify.esu(esu_name, row.line),
+    positions = row.table.positions
+    has_two_names = positions.get("common_name") not in (None, positions.get("name"))
+    return Naming(
+        row.text("esu") or split_esu(row.raw("full_name"))[0] or row.required_text("esu"),
         name,
-        row.line,
-        nmfs_popid=nmfs_popid,
+        nmfs_popid=row.integer("nmfs_popid", 0),
         run=row.text("run"),
         species=row.text("species"),
         mpg=row.text("mpg"),
         full_name=row.text("full_name"),
+        common_name=row.text("common_name") if has_two_names else None,
     )
+
+
+def _follow_popfit(batch: Batch, years: list[_Year]) -> None:
+    for entry in years:
+        if "popfit" in entry.row.table and entry.population.kind == "population":
+            row, fit = entry.row, FITS[heading_key(entry.row.text("popfit") or "")]
+            entry.population = covered(batch, entry.population, fit, row.text("stream"), row.line)
 
 
 def _set_reaches_apart(batch: Batch, years: list[_Year]) -> None:
@@ -145,20 +169,48 @@ def _set_reaches_apart(batch: Batch, years: list[_Year]) -> None:
 
     A population with one row a year is left alone, since NOAA lets one stream stand for it.
     """
-    named = [(entry, stream) for entry in years if (stream := entry.row.text("stream"))]
-    streams = defaultdict(set)
-    for entry, stream in named:
-        streams[entry.population, entry.year, *entry.source.values()].add(stream)
-    rivals = {(key[0], name) for key, names in streams.items() if len(names) > 1 for name in names}
-    for entry, stream in named if rivals else ():
-        whole, line = entry.population, entry.row.line
-        if (whole, stream) in rivals and names_a_part(stream, whole):
-            entry.population = batch.identify.part_of(whole, stream, line)
-            message = (
-                f"'{stream}' is one of several streams given for {whole.name}. It is loaded as "
-                f"{entry.population.id}, and is not pooled."
-            )
-            batch.warn(Code.NOT_POOLED, message, line, esu=whole.esu, population=whole.id)
+    alike = defaultdict(list)
+    for entry in years:
+        alike[entry.population.esu, entry.population.id, entry.year, *entry.source.values()].append(
+            entry
+        )
+    repeated = [entries for entries in alike.values() if entries[1:]]
+    for field in ("stream", "common_name", "name") if repeated else ():
+        rivals = {
+            (entry.population.esu, entry.population.id, stream)
+            for entries in repeated
+            if len({(entry.population.id, entry.row.text(field)) for entry in entries})
+            > len({entry.population.id for entry in entries})
+            for entry in entries
+            if (stream := entry.row.text(field))
+        }
+        for entry in years if rivals else ():
+            whole, stream, line = entry.population, entry.row.text(field) or "", entry.row.line
+            if (whole.esu, whole.id, stream) in rivals and names_a_part(stream, whole):
+                entry.population = batch.identify.part_of(whole, stream, line)
+                message = (
+                    f"'{stream}' is one of several streams given for {whole.name}. It is loaded as "
+                    f"{entry.population.id}, and is not pooled."
+                )
+                batch.warn(Code.NOT_POOLED, message, line, esu=whole.esu, population=whole.id)
+
+
+def _add_run_count(batch: Batch, entry: _Year) -> None:
+    """A count of the whole ESU at its dam is also its run."""
+    esu = batch.identify.registry.esus[entry.population.esu]
+    place = find_dam(entry.row.raw("name").removesuffix(" ESC"))
+    is_at_dam = esu.dam and (place.code == esu.dam if place else "ladder" in entry.series)
+    if is_at_dam and entry.total is not None:
+        batch.add(
+            "run_counts",
+            entry.row.line,
+            esu=esu.id,
+            series="noaa",
+            includes_jacks=esu.species == "chinook",
+            year=entry.year - esu.spawning_lag,
+            total_adults=entry.total,
+            wild_adults=None if entry.fraction_wild is None else entry.total * entry.fraction_wild,
+        )
 
 
 def _read_spawners(batch: Batch, entry: _Year) -> None:

@@ -4,15 +4,29 @@ SELECT * EXCLUDE (has_list) FROM meta.esus
 UNION ALL BY NAME
 SELECT esu, name, species FROM latest.esus ANTI JOIN meta.esus USING (esu);
 
+--: Populations that have another's counts, and are left out of totals until the user decides.
+CREATE VIEW meta.duplicates AS
+SELECT DISTINCT esu, population,
+    unnest(CASE code WHEN 'same_counts' THEN [NULL] ELSE from_json(facts, '{"years": ["INTEGER"]}').years END) AS year --: Null for every year.
+FROM meta.notices
+WHERE code IN ('same_counts', 'copied_counts') AND coalesce(raised_by <= getvariable('as_of_load'), true)
+    AND coalesce(ended_by > getvariable('as_of_load'), ended_by IS NULL);
+
 --: Populations, aggregates, index stocks and groups, in the registry or met in a file.
 CREATE VIEW populations AS
-SELECT * FROM meta.populations
-UNION ALL BY NAME
--- Where the registry has an ESU's whole list, a name that only a file gave is never pooled.
-SELECT esu, population, name,
-    CASE WHEN kind = 'population' AND esu IN (SELECT esu FROM meta.esus WHERE has_list) THEN 'index' ELSE kind END AS kind,
-    mpg, nmfs_popid, cax_popid
-FROM latest.populations ANTI JOIN meta.populations USING (esu, population);
+WITH known AS (
+    SELECT * FROM meta.populations
+    UNION ALL BY NAME
+    -- Where the registry has an ESU's whole list, a name that only a file gave is never pooled.
+    SELECT esu, population, name,
+        CASE WHEN kind = 'population' AND esu IN (SELECT esu FROM meta.esus WHERE has_list) THEN 'index' ELSE kind END AS kind,
+        mpg, nmfs_popid, cax_popid
+    FROM latest.populations ANTI JOIN meta.populations USING (esu, population)
+)
+SELECT known.* REPLACE (
+    CASE WHEN duplicates.esu IS NULL THEN kind ELSE 'duplicate' END AS kind --: population, aggregate, index (a stream reach), group, or duplicate (it has another population's counts). Sum only over population.
+)
+FROM known LEFT JOIN meta.duplicates ON duplicates.esu = known.esu AND duplicates.population = known.population AND year IS NULL;
 
 --: Spawners in every series, rivals included. One row per ESU, population, series and year.
 CREATE VIEW spawner_series AS
@@ -56,13 +70,14 @@ SELECT
     ) END AS natural_spawners, --: Natural-origin spawners as reported, or else total times fraction wild.
     series,
     in_use,
-    coalesce(kind, 'aggregate') AS kind,
+    CASE WHEN is_copy THEN 'duplicate' ELSE coalesce(kind, 'aggregate') END AS kind,
     includes_jacks,
     broodstock_taken,
     surveyed,
     load_id,
     source_line
-FROM wholes LEFT JOIN populations USING (esu, population);
+FROM wholes LEFT JOIN populations USING (esu, population)
+    LEFT JOIN (SELECT *, true AS is_copy FROM meta.duplicates) USING (esu, population, year);
 
 --: Spawners in the series in use. One row per ESU, population and year.
 CREATE VIEW spawners AS SELECT * EXCLUDE (in_use) FROM spawner_series WHERE in_use;

@@ -66,9 +66,14 @@ _NARROWING = {
 def reason_to_leave_out(row: Row) -> str | None:
     """Why the row is not what its table is taken to hold, quoting the cell that says so."""
     for field in _DECIDING:
-        text = row.text(field) if field in row.table.positions else None
-        if text and (reason := _objection(field, text)):
-            return f"{row.table.heading(field).upper()} says '{text}', {reason}."
+        if field in row.table.positions and (reason := objection_to(row, field)):
+            return reason
+    return None
+
+
+def objection_to(row: Row, field: str) -> str | None:
+    if (text := row.text(field)) and (reason := _objection(field, text)):
+        return f"{row.table.heading(field).upper()} says '{text}', {reason}."
     return None
 
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from salmon.errors import DataError
 from salmon.ingest.agencies import agency_id
 from salmon.ingest.batch import Batch
+from salmon.ingest.evidence import Use, place_rows
+from salmon.ingest.identify import Naming
 from salmon.ingest.readers.cax import coverage
 from salmon.ingest.readers.cax.columns import ADULT_AGES, JUVENILE_AGES, NAME_FIELDS
-from salmon.ingest.readers.cax.placing import place
+from salmon.ingest.readers.cax.placing import naming_of
 from salmon.ingest.tabular.cells import says_not_counted, yes_or_no
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row, Table
@@ -102,22 +104,7 @@ def read_estimates(
     for table in tables:
         present = {name: parse for name, parse in parsers.items() if name in table}
         when_null = {name: parse for name, parse in present.items() if name in in_null_records}
-        populations: dict[tuple[str, ...], Population | None] = {}
-        for row in table:
-            if reason := coverage.reason_to_leave_out(row):
-                batch.skip(Code.NOT_WANTED, reason, row.line)
-                continue
-            naming = tuple(map(row.raw, _NAMING_FIELDS))
-            try:
-                year = row.year("year")
-                if naming not in populations:
-                    populations[naming] = place(batch.identify, row)
-            except DataError as error:
-                batch.leave_out("row", error)
-                continue
-            if (population := populations[naming]) is None:
-                batch.skip(Code.NO_ESU, _NO_ESU, row.line)
-                continue
+        for row, year, population in _placed_rows(batch, table):
             estimate = Estimate(population, year, [row], {})
             estimate.fit = coverage.FITS[estimate.term("popfit")]
             if estimate.is_null:
@@ -130,6 +117,29 @@ def read_estimates(
                 yield estimate
             else:
                 batch.skip(Code.NO_VALUE, "The row holds no estimate.", row.line)
+
+
+def _placed_rows(batch: Batch, table: Table) -> list[tuple[Row, int, Population]]:
+    namings: dict[tuple[str, ...], Naming | None] = {}
+    rows = []
+    for row in table:
+        if reason := coverage.reason_to_leave_out(row):
+            batch.skip(Code.NOT_WANTED, reason, row.line)
+            continue
+        cells = tuple(map(row.raw, _NAMING_FIELDS))
+        try:
+            year = row.year("year")
+            if cells not in namings:
+                namings[cells] = naming_of(batch.identify, row)
+        except DataError as error:
+            batch.leave_out("row", error)
+            continue
+        if naming := namings[cells]:
+            rows.append((row, Use(naming, row.line, year)))
+        else:
+            batch.skip(Code.NO_ESU, _NO_ESU, row.line)
+    placed = place_rows(batch, (use for _, use in rows))
+    return [(row, use.year, found) for row, use in rows if (found := placed[use.naming])]
 
 
 def _drop_unsurveyed_zeros(batch: Batch, estimate: Estimate, kept: Collection[str]) -> None:

@@ -2,9 +2,9 @@
 
 import re
 
-from salmon.ingest.identify import FIRST_GROUP_ID, Identifier
+from salmon.ingest.identify import FIRST_GROUP_ID, Identifier, Naming
 from salmon.ingest.tabular.table import Row
-from salmon.registry import Esu, Population
+from salmon.registry import Population
 from salmon.registry.agency_names import agency_names
 from salmon.registry.dams import find_dam
 from salmon.registry.name_index import ids_of
@@ -15,33 +15,30 @@ _REMARK = re.compile(r"\s*\{[^{}]*\}")
 _RIVER_KILOMETRE = re.compile(r"\b(rkm|rm)\b.*", re.IGNORECASE)
 
 
-def place(identify: Identifier, row: Row) -> Population | None:
-    """The row's population; None for a stock that belongs to no ESU."""
+def naming_of(identify: Identifier, row: Row) -> Naming | None:
+    """What the row says of its population; None for a stock that belongs to no ESU."""
     cax_popid, nmfs_popid = row.integer("popid", 0), row.integer("nmfs_popid", 0)
     named_esu, name = _names(row, is_group=(cax_popid or 0) >= FIRST_GROUP_ID)
-    named_esu = row.text("esu") or named_esu
-    if named_esu:
-        esu: Esu | None = identify.esu(named_esu, row.line)
-    else:
-        esu = _esu_by_id(identify, row, name, cax_popid, nmfs_popid)
+    esu = row.text("esu") or named_esu or _esu_by_id(identify, row, name, cax_popid, nmfs_popid)
     if esu is None:
         return None
-    if name is None:
-        members = identify.registry.populations(esu.id).values()
-        name = next((p.name for p in members if _has_id(p, cax_popid, nmfs_popid)), None)
-    if name is None:
-        raise row.error("popid", "the row names no population, and its id is unknown.")
-    return identify.population(
+    has_two_names = any(map(row.text, ("esapopname", "populationname", "locationname")))
+    naming = Naming(
         esu,
-        name,
-        row.line,
+        name or "",
         nmfs_popid=nmfs_popid,
         cax_popid=cax_popid,
         run=row.text("run"),
         species=row.text("species"),
         mpg=row.text("mpg"),
-        common_name=row.text("commonpopname"),
+        common_name=row.text("commonpopname") if has_two_names else None,
     )
+    if name:
+        return naming
+    members = identify.registry.populations(identify.recorded(identify.esu_of(naming), row.line).id)
+    if known := next((p for p in members.values() if _has_id(p, cax_popid, nmfs_popid)), None):
+        return naming._replace(name=known.name)
+    raise row.error("popid", "the row names no population, and its id is unknown.")
 
 
 def _names(row: Row, is_group: bool) -> tuple[str | None, str | None]:
@@ -58,9 +55,9 @@ def _names(row: Row, is_group: bool) -> tuple[str | None, str | None]:
 
 def _esu_by_id(
     identify: Identifier, row: Row, name: str | None, cax_popid: int | None, nmfs_popid: int | None
-) -> Esu | None:
+) -> str | None:
     if group := agency_names().groups.get(cax_popid or 0):
-        return identify.esu(group.esu, row.line)
+        return group.esu
     # With no ESU to go by, a mistaken id could land anywhere, so the species must fit too.
     species = species_in(row.text("species") or "")
     registry = identify.registry
@@ -72,11 +69,12 @@ def _esu_by_id(
         found = [p for p in found if registry.is_declared(p)] or found
     elif name and "esu" not in row.table:
         stock = row.text("run") or ""
-        found = registry.search(name, [e for e in fitting if could_be(stock, registry.esus[e])])
+        possible = [esu for esu in fitting if could_be(stock, registry.esus[esu])]
+        found = registry.interior_first(registry.search(name, possible))
     else:
         found = []
     esus = {population.esu for population in found}
-    return identify.esu(esus.pop(), row.line) if len(esus) == 1 else None
+    return esus.pop() if len(esus) == 1 else None
 
 
 def _has_id(population: Population, cax_popid: int | None, nmfs_popid: int | None) -> bool:

@@ -47,20 +47,14 @@ def assemble(batch: Batch, rows: Iterable[Estimate]) -> list[Estimate]:
     estimates, parts = [], defaultdict(list)
     for scope, estimate in scoped:
         population, estimate.series = estimate.population, scope.series
-        if scope.fit == "portion":
-            if estimate.says("bestvalue") is False and (population, estimate.year) in counted_whole:
-                skip(
-                    batch,
-                    estimate,
-                    Code.RIVAL_ESTIMATE,
-                    "The row is a part of a whole that is also estimated.",
-                )
-                continue
-            population = batch.identify.part_of(population, scope.waterbody, estimate.line)
-        elif scope.fit == "multiple":
-            population = batch.identify.with_neighbours(population, estimate.line)
-        if population != estimate.population:
-            _warn_of_move(batch, estimate, scope.fit, population.id)
+        is_idle = (
+            estimate.says("bestvalue") is False and (population, estimate.year) in counted_whole
+        )
+        if scope.fit == "portion" and is_idle:
+            reason = "The row is a part of a whole that is also estimated."
+            skip(batch, estimate, Code.RIVAL_ESTIMATE, reason)
+            continue
+        population = covered(batch, population, scope.fit, scope.waterbody, estimate.line)
         estimates.append(replace(estimate, population=population))
         if scope.fit == "portion":
             parts[estimate.population, scope.series].append(estimates[-1])
@@ -76,15 +70,15 @@ def _link_parts(
     The view spawner_series hides such a figure if it repeats the part's. NOAA uses a standing index
     for the population on purpose, throughout its series, so that is left alone.
     """
-    covered = defaultdict(set)
+    years_of = defaultdict(set)
     for estimate in wholes:
-        covered[estimate.population, estimate.series].add(estimate.year)
+        years_of[estimate.population, estimate.series].add(estimate.year)
     message = (
         "Only part was surveyed in {years}. An older file's estimate of the whole population is "
         "kept, unless it only repeats the part."
     )
     for (whole, series), members in parts.items():
-        whole_years = covered[whole, series]
+        whole_years = years_of[whole, series]
         if whole_years or len({part.year for part in members}) < STANDING_INDEX_YEARS:
             gaps = [part for part in members if part.year not in whole_years]
             for part in gaps:
@@ -214,13 +208,17 @@ def _joined(parts: list[Estimate]) -> list[Estimate]:
     return [replace(parts[0], rows=[part.rows[0] for part in parts], values=values)]
 
 
-def _warn_of_move(batch: Batch, estimate: Estimate, fit: str, loaded_as: str) -> None:
-    covers = "only part of the population" if fit == "portion" else "other populations too"
-    batch.warn(
-        Code.NOT_POOLED,
-        f"Estimates that cover {covers} are loaded as {loaded_as}, and are not pooled.",
-        estimate.line,
-        dataset="spawners",
-        esu=estimate.population.esu,
-        population=estimate.population.id,
-    )
+def covered(batch: Batch, named: Population, fit: str, water: str | None, line: int) -> Population:
+    """What a row with this POPFIT covers: a part of the population, a group, or the population."""
+    if fit == "portion":
+        found, covers = batch.identify.part_of(named, water, line), "only part of the population"
+    elif fit == "multiple":
+        found, covers = batch.identify.with_neighbours(named, line), "other populations too"
+    else:
+        return named
+    if found != named:
+        message = f"Estimates that cover {covers} are loaded as {found.id}, and are not pooled."
+        batch.warn(
+            Code.NOT_POOLED, message, line, dataset="spawners", esu=named.esu, population=named.id
+        )
+    return found
