@@ -122,8 +122,7 @@ def population_series(study: Study) -> pl.DataFrame:
 
     def read() -> pl.DataFrame:
         held = study.view("spawner_series").with_columns(filed_under="population")
-        copies = [key for key, one in study.populations.items() if one.kind == "duplicate"]
-        rows = held.filter(~pl.col("population").is_in(copies), kind="population")
+        rows = held.filter(kind="population")
         for key, partners in counted_together(study).items():
             if partners == study.populations[key].counted_with:
                 rows = _with_group(rows, key, held.filter(COUNTED, population=key + NEIGHBORS))

@@ -346,7 +346,11 @@ def _history(study: Study, status: Standing, outlook: Rows[EsuForecast]) -> Hist
     has_long_lead = (
         status.old or 1 < whole.with_threshold < whole.populations + whole.without_counts
     )
-    height = _CHART_HEIGHT - 20 * has_long_lead - 30 * is_partial
+    has_footnote = whole.populations > 1 and any(
+        row.counted_with or wdfw_minimum(study.populations[row.population])
+        for row in status.populations
+    )
+    height = _CHART_HEIGHT - 20 * has_long_lead - max(30 * is_partial, 20 * has_footnote)
     fish = Axis(
         zero=True, name=f"{_spawners(totals[0].origin == 'natural')}, summed over the populations"
     )
