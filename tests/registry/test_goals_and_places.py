@@ -52,6 +52,7 @@ def test_goals_agree_with_the_reference():
     held = {number: levels(goals) for number, goals in by_number("goals").items()}
     assert held == expected("population", "nmfs_popid")
     esus = [esu for esu in load_registry().esus.values() if esu.run_goals]
+    assert levels(esus.pop().run_goals) == [11_500, 33_100, 54_600], "Snake River sockeye"
     assert {esu.id: levels(esu.run_goals) for esu in esus} == expected("dam", "esu")
     assert {esu.dam for esu in esus} == {r["ictrt_code"] for r in reference("goals", level="dam")}
 
@@ -64,7 +65,11 @@ def test_roles_agree_with_the_reference():
 @pytest.mark.agency
 def test_locations_agree_with_the_reference_but_for_redfish_lake():
     rows = [r for r in reference("locations", kind="population") if r["name"] != "Redfish Lake"]
-    assert as_points(by_number("location")) == points(rows, "nmfs_popid")
+    held = as_points(by_number("location"))
+    with (SHARED / "northwest" / "locations.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            assert held.pop(row["nmfs_popid"])[:2] == (float(row["latitude"]), float(row["longitude"]))
+    assert held == points(rows, "nmfs_popid")
     dams = reference("locations", kind="dam")
     assert as_points(dam_locations(Config())) == points(dams, "ictrt_code")
 

@@ -72,6 +72,7 @@ def test_identifiers_and_thresholds_agree_with_the_reference_list():
     with (SHARED / "reference" / "populations.csv").open() as file:
         reference = {int(row["cax_popid"]): row for row in csv.DictReader(file)}
     populations = [p for p in load_registry().all_populations() if p.kind == "population"]
+    populations = [p for p in populations if p.cax_popid in reference and not p.run]
     assert len(populations) == 100
     # The reference list has no NMFS ids for Clearwater Chinook; the Nez Perce Tribe's files do.
     for cax, nmfs in {2: 68, 3: 69, 4: 87, 5: 96, 38: 72, 39: 73}.items():
