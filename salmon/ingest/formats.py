@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from salmon.config import Config
@@ -11,7 +11,7 @@ from salmon.errors import DataError, UsageError
 from salmon.ingest import readers
 from salmon.ingest.batch import Batch
 from salmon.ingest.tabular.document import Document
-from salmon.ingest.tabular.sheet import NearMiss, Sheet
+from salmon.ingest.tabular.sheet import NearMiss, Sheet, heading_key
 from salmon.ingest.tabular.workbooks import hidden_sheet_note
 from salmon.ingest.unsupported import unknown_download, unsupported_download
 from salmon.names import did_you_mean
@@ -19,6 +19,13 @@ from salmon.warehouse.loads import Authority
 from salmon.wording import listed
 
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|table)", re.IGNORECASE)
+_EVERYDAY = re.compile(
+    "(?:esu|dps|mpg|population|pop|stock|stream|river|name|id|species|run|group|origin|rear|type"
+    "|brood|spawn(?:ing)?|return|survey|migration|smolt|year|date|month|dam|project|location|reach"
+    "|count|total|number|estimate|value|spawner|escapement|redd|adult|jack|age|catch|harvest|sar"
+    "|wild|natural|hatchery|chinook|steelhead|coho|sockeye|chum|pink|spring|summer|fall|lower|upper"
+    "|method|series|agency|source|note|comment|citation|sex|lat(?:itude)?|long(?:itude)?|s|[0-9])+"
+)
 
 
 @dataclass(frozen=True)
@@ -85,18 +92,33 @@ def nearest_format(document: Document, config: Config, least: int = 4) -> DataEr
         document.forget_reader()
         if reader.authority == "agency" and not reader.recognise(document, config):
             close += [
-                (miss.matched, reader.order, _lacking(document, sheet, miss, reader))
+                (len(miss.matched), reader.order, _lacking(document, sheet, miss, reader))
                 for sheet, miss in _near_misses(document)
-                if len(miss.lacks) == 1 and miss.matched >= least
+                if len(miss.lacks) == 1 and len(miss.matched) >= least
+                if _has_own_heading(sheet, miss)
+                and reader.recognise(document.with_sheet(_restored(sheet, miss)), config)
             ]
     return max(close, key=lambda found: found[:2])[2] if close else None
+
+
+def _has_own_heading(sheet: Sheet, miss: NearMiss) -> bool:
+    """Whether any heading is the agency's, and not one that anybody might choose."""
+    header = sheet.rows[miss.header_at]
+    return any(not _EVERYDAY.fullmatch(heading_key(header[at])) for at in miss.matched)
+
+
+def _restored(sheet: Sheet, miss: NearMiss) -> Sheet:
+    """The sheet with the lacking column put back, empty."""
+    rows = [*sheet.rows]
+    rows[miss.header_at] = [*rows[miss.header_at], *miss.lacks]
+    return replace(sheet, rows=rows, remarks=set(), near_misses=[], headers_read={})
 
 
 def missing_columns(document: Document, reader: Reader) -> DataError | None:
     """Why the reader, which has just read the document, found no table in it."""
     if any(sheet.headers_read for sheet in document.opened_sheets):
         return None
-    nearest = max(_near_misses(document), key=lambda found: found[1].matched, default=None)
+    nearest = max(_near_misses(document), key=lambda found: len(found[1].matched), default=None)
     return _lacking(document, *nearest, reader) if nearest else None
 
 

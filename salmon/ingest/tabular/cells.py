@@ -34,6 +34,16 @@ _NOT_COUNTED = re.compile(
     r"|\b(survey|count)s? (was |were )?(not (done|made|conducted)|cancell?ed)",
     re.IGNORECASE,
 )
+SUMMARY_WORDS = r"(?:sub)?totals?|sums?|(?:geo|g)?means?|averages?|aves?|avgs?|avrg|medians?"
+_SPAN_WORDS = (
+    "grand|sub|geo|geometric|arithmetic|weighted|running|moving|rolling|overall|annual|yearly"
+    "|recent|last|previous|prior|past|long|term|historical|historic|all|of|the|for|to|since"
+    "|years?|yrs?|y|s|three|four|five|ten|twelve|twenty"
+)
+_BESIDE_A_SUMMARY = rf"(?:[\W0-9_]|(?:{_SPAN_WORDS})(?![a-z]))*+"
+_SUMMARY = re.compile(
+    rf"{_BESIDE_A_SUMMARY}(?:{SUMMARY_WORDS}|grandtotal)(?![a-z]){_BESIDE_A_SUMMARY}", re.IGNORECASE
+)
 _ANSWERS = {
     **dict.fromkeys(("yes", "y", "true", "t", "1", "-1"), True),
     **dict.fromkeys(("no", "n", "false", "f", "0"), False),
@@ -72,6 +82,12 @@ def marks_missing(text: str) -> bool:
 
 def is_not_surveyed(text: str) -> bool:
     return text[:1].isalpha() and re.sub(r"[\W_]", "", text.casefold()) in _NOT_SURVEYED_WORDS
+
+
+@lru_cache(maxsize=4096)
+def is_summary(text: str) -> bool:
+    """Whether a label is only that of a total or average, such as "2010-14 Ave"."""
+    return _SUMMARY.fullmatch(text) is not None
 
 
 def says_not_counted(note: str) -> bool:

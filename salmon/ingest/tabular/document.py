@@ -57,6 +57,12 @@ class Document:
         """The sheets, if a reader has asked for them."""
         return self.sheets if "sheets" in vars(self) else []
 
+    def with_sheet(self, sheet: Sheet) -> "Document":
+        """The same file, as if it held only these cells."""
+        twin = Document(self.name, self.data)
+        vars(twin).update(text=self.text, sheets=[sheet])
+        return twin
+
     def forget_cells(self) -> None:
         """Free the memory of the text and sheets. They are read again if they are asked for."""
         for name in ("text", "sheets", "_workbook"):

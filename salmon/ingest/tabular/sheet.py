@@ -61,10 +61,13 @@ def may_hold_errors(text: str) -> bool:
 
 
 class NearMiss(NamedTuple):
-    """A row that would be a reader's header if it did not lack some columns."""
+    """A row that would be a reader's header if it did not lack some columns.
+
+    `matched` are the positions of those that it has.
+    """
 
     header_at: int
-    matched: int
+    matched: frozenset[int]
     lacks: tuple[str, ...]
 
 

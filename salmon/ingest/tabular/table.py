@@ -210,7 +210,7 @@ def find_tables(document: Document, columns: Columns, required: Collection[str])
             if not lacks:
                 tables.append(Table(document.name, sheet, index, positions))
                 break
-            matched = len(set(positions.values()))
+            matched = frozenset(positions.values())
             sheet.near_misses.append(NearMiss(index, matched, tuple(dict.fromkeys(lacks))))
     return tables
 

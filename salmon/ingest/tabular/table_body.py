@@ -10,14 +10,16 @@ from salmon.ingest.tabular.cells import (
     filled_cells,
     is_missing,
     is_not_surveyed,
+    is_summary,
     looks_like_value,
 )
 from salmon.ingest.tabular.footnotes import is_footnote
 from salmon.ingest.tabular.sheet import Remark, Sheet
 from salmon.notice_codes import Code
 
+SUMMARY_ROW = "A row of totals or averages is not data."
+
 _NOTES_BEGIN = re.compile(r"(foot)?notes?:?|sources?:?", re.IGNORECASE)
-_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|mean|average|avg\.?):?", re.IGNORECASE)
 _YEAR_OR_DATE = re.compile(r"\s*((18|19|20)[0-9]{2}(\.0)?\s*$|[0-9]+[-/.][0-9]+[-/.][0-9])")
 _OTHERWISE_SEPARATED = re.compile(r"[,;\t][0-9.]+[,;\t][0-9]")
 _SPLIT_THOUSANDS = re.compile(r"(^|,)\s*[0-9]{1,3},[0-9]{3}(\.[0-9]+)?(,|$)")
@@ -46,7 +48,7 @@ class Body:
         for index in range(self.start, self.end):
             cells, line = rows[index], lines[index]
             lead = cells[0].strip() or next(filter(None, map(str.strip, cells)))
-            if not lead[0].isdigit():
+            if not lead[0].isdigit() or (lead[-1].isalpha() and is_summary(lead)):
                 if lead == self.header[0].strip() and cells == self.header:
                     continue
                 if reason := self._why_not_data(cells, lead):
@@ -85,7 +87,7 @@ class Body:
             return not looks_like_value(filled[0]) and not _OTHERWISE_SEPARATED.search(filled[0])
         if not below:
             return False
-        if filled[0].endswith(":") and not _TOTAL.fullmatch(filled[0]):
+        if filled[0].endswith(":") and not is_summary(filled[0]):
             return len(filled) == 2
         is_sentence = len(" ".join(filled).split()) > len(filled) + 1
         return is_sentence and not any(map(_is_entry, filled))
@@ -104,8 +106,8 @@ class Body:
     def _why_not_data(self, cells: Sequence[str], lead: str) -> str | None:
         if _is_a_name(lead) and len(cells) > 1 and cells[1].strip():
             return None
-        if len(lead) < 14 and _TOTAL.fullmatch(lead) and self._lacks_its_year(cells):
-            return "A row of totals or averages is not data."
+        if is_summary(lead) and self._lacks_its_year(cells):
+            return SUMMARY_ROW
         if is_missing(lead) and all(map(is_missing, filled_cells(cells))):
             return "The row has no values: every one is blank or marked as missing."
         if (lead[0] == "#" or not _cell(cells, 1).strip()) and self._is_note(cells):
@@ -151,7 +153,7 @@ class Body:
 @lru_cache(maxsize=1024)
 def _is_a_name(lead: str) -> bool:
     """Most rows begin with one of a few names, which no total, gap or note would begin with."""
-    return not (lead[0] == "#" or is_missing(lead) or _TOTAL.fullmatch(lead))
+    return not (lead[0] == "#" or is_missing(lead) or is_summary(lead))
 
 
 def _is_entry(cell: str) -> bool:

@@ -33,6 +33,11 @@ from salmon.ingest.user_sheets.qualifying import qualified, with_units
 from salmon.ingest.user_sheets.read_me import hand_out_notes, is_read_me
 from salmon.ingest.user_sheets.records import Records
 from salmon.ingest.user_sheets.steelhead_runs import with_runs_apart
+from salmon.ingest.user_sheets.summaries import (
+    SUMMARY_COLUMN,
+    heads_a_summary,
+    without_summary_rows,
+)
 from salmon.names import did_you_mean
 from salmon.notice_codes import Code
 from salmon.registry import load_registry
@@ -92,7 +97,10 @@ class Survey:
     def _foreign_columns(self) -> int:
         """How many headings are not understood."""
         known = {candidate.places for candidate in self.candidates if candidate.meanings}
+        unknown = {c.places: c.label for c in self.candidates if c.places not in known}
+        summaries = sum(heads_a_summary(label, self.headings) for label in unknown.values())
         understood = len(self.layout.keys) + max(len(known), len(self._bare))
+        understood += summaries if known else 0
         return sum(map(bool, self.layout.table.headings)) - understood
 
     def finish(self) -> Layout:
@@ -102,7 +110,8 @@ class Survey:
             raise layout.error("two columns have this heading. Remove one.", self._repeated[0])
         self._find_notes()
         known = with_units(layout, [c for c in self.candidates if c.meanings])
-        for column in qualified(layout, [choose(layout, c, known) for c in known]):
+        columns = without_summary_rows(layout, [choose(layout, c, known) for c in known])
+        for column in qualified(layout, columns):
             self._add(column)
         if not layout.columns:
             raise NothingKnownError(
@@ -110,6 +119,11 @@ class Survey:
             )
         layout.columns = [found for c in layout.columns if (found := with_neighbours(layout, c))]
         self._check_keys_used()
+        # Two runs that come to one population are its parts.
+        read = [p for key, p in layout.keys.items() if key != "run"]
+        read = [p for p in read if layout.table.heading(p) not in layout.unread]
+        read += [place for column in layout.columns for place in column.places]
+        layout.pass_over(layout.table, set(map(int, read)))
         refuse_subheadings(layout)
         layout.columns = [p for c in layout.columns for p in with_runs_apart(layout, c, self.names)]
         return layout
@@ -182,6 +196,8 @@ class Survey:
     def _why_unread(self, label: str) -> str:
         if is_free_text(label):
             return "is free text, which is not stored."
+        if heads_a_summary(label, self.headings):
+            return SUMMARY_COLUMN
         if names_a_sector(label):
             return f"is not loaded: {BY_PLACE}"
         if self.headings.meanings(label):

@@ -14,6 +14,7 @@ from salmon.ingest.tabular.table import Row
 from salmon.ingest.user_sheets.fields import YEAR_KEYS, Kind, choice
 from salmon.ingest.user_sheets.headings import Headings, Meaning
 from salmon.ingest.user_sheets.layout import Candidate, Column, Layout
+from salmon.ingest.user_sheets.summaries import SUMMARY_COLUMN
 from salmon.names import words
 
 
@@ -230,6 +231,12 @@ def with_neighbours(layout: Layout, column: Column) -> Column | None:
     lacking = set(meaning.kind.required_keys) - layout.given(fixed)
     if lacking and any(other.meaning.kind is not meaning.kind for other in layout.columns):
         layout.unread[column.label] = f"is not read: {meaning.kind.name} needs the {min(lacking)}."
+        return None
+    heading = layout.table.heading(column.places[0])
+    is_undated = layout.given(fixed).isdisjoint(YEAR_KEYS)
+    has_years = any(other.meaning.fixed.keys() & set(YEAR_KEYS) for other in layout.columns)
+    if is_undated and has_years and "total" in words(heading):
+        layout.unread[heading] = SUMMARY_COLUMN
         return None
     keys = ["fishery", "direction", "population"]
     if meaning.kind.name == "dam-counts" and "species" not in fixed:

@@ -6,7 +6,13 @@ from itertools import combinations
 
 from salmon.ingest.qualifiers import claims_in
 from salmon.ingest.table_notes import Note
-from salmon.ingest.tabular.cells import filled_cells, is_missing, is_not_surveyed, looks_like_value
+from salmon.ingest.tabular.cells import (
+    filled_cells,
+    is_missing,
+    is_not_surveyed,
+    is_summary,
+    looks_like_value,
+)
 from salmon.ingest.user_sheets.ages import is_european
 from salmon.ingest.user_sheets.fields import YEAR_KEYS, is_free_text, key_named
 from salmon.ingest.user_sheets.headings import Headings, Meaning
@@ -147,7 +153,11 @@ def _understood(
     bands: Sequence[str], last: str, is_repeated: bool, headings: Headings
 ) -> tuple[str, list[str]]:
     """The fullest heading that has a meaning, and the labels that it leaves aside."""
-    for heading, aside in _readings(bands, last):
+    # Beside the yearly figures, the same columns under "10-yr avg" are of no year.
+    is_average = is_repeated and any(
+        claim.topic == "derived" for band in filter(is_summary, bands) for claim in claims_in(band)
+    )
+    for heading, aside in () if is_average else _readings(bands, last):
         # A band cannot be passed over if it tells like columns apart, or heads a vague one.
         meanings = headings.meanings(heading)
         is_vague = meanings and not any(m.sure or m.fixed.keys() - {"origin"} for m in meanings)

@@ -56,6 +56,13 @@ class Layout:
     is_mapped: bool = False
     # The places whose unit a mapping gives.
     has_unit: set[str] = field(default_factory=set)
+    # The places that a mapping's `constants` fill.
+    constant_places: set[str] = field(default_factory=set)
+    # The file's own row on each line, where a mapping has rewritten it.
+    sources: dict[int, Row] = field(default_factory=dict)
+    # By position in the file, the columns that can tell the parts of one figure apart.
+    passed_over: dict[int, str] = field(default_factory=dict)
+    summary_lines: set[int] = field(default_factory=set)
     _filled: dict[str, bool] = field(default_factory=dict)
 
     @cached_property
@@ -69,10 +76,22 @@ class Layout:
             for place, heading in enumerate(self.table.headings)
         }
 
-    def ignored_places(self) -> list[str]:
-        """The unread columns, other than notes."""
-        named = self.headings.items()
-        return [place for place, name in named if name in self.unread and not is_free_text(name)]
+    def cells_passed_over(self, row: Row) -> dict[str, str]:
+        """What the file says on this row that is no part of its key, by heading."""
+        source = self.sources.get(row.line, row)
+        return {
+            heading: source.cells[at].strip()
+            for at, heading in self.passed_over.items()
+            if at < len(source.cells)
+        }
+
+    def pass_over(self, table: Table, read: Collection[int]) -> None:
+        """Note the file's other columns. Rows that differ only in free text are not parts."""
+        self.passed_over = {
+            at: heading or f"number {at + 1}"
+            for at, heading in enumerate(table.headings)
+            if at not in read and not is_free_text(heading)
+        }
 
     def is_filled(self, place: str) -> bool:
         if place not in self._filled:

@@ -44,6 +44,11 @@ from salmon.ingest.user_sheets.notes import (
 from salmon.ingest.user_sheets.qualifying import qualified, with_units
 from salmon.ingest.user_sheets.records import Records
 from salmon.ingest.user_sheets.steelhead_runs import with_runs_apart
+from salmon.ingest.user_sheets.summaries import (
+    SUMMARY_COLUMN,
+    heads_a_summary,
+    without_summary_rows,
+)
 from salmon.names import did_you_mean
 from salmon.notice_codes import Code
 from salmon.registry import Record
@@ -205,13 +210,22 @@ def mapped_layout(match: Match, headings: Headings) -> Layout:
     names = [*(name for name, _ in sources), *mapping.constants]
     header = [source.heading(heading) for _, heading in sources]
     header += [f"{match.setting.name}.constants.{name}" for name in mapping.constants]
-    kept = {row.line: _cells(mapping, row, sources) for row in source if _is_kept(mapping, row)}
+    written = {row.line: row for row in source if _is_kept(mapping, row)}
+    kept = {line: _cells(mapping, row, sources) for line, row in written.items()}
     lines = [source.sheet.lines[source.header_at], *kept]
     table = table_at(source.file, replace(source.sheet, name=None, rows=[header], lines=lines))
     table.decimal_mark = source.decimal_mark
     layout = Layout(table, [Row(table, cells, line) for line, cells in kept.items()])
-    layout.is_mapped = True
+    layout.is_mapped, layout.sources = True, written
+    # Two codes that `values` gives one name are parts, like two runs of one population.
+    merged = [
+        n
+        for n in mapping.columns
+        if (key := key_named(n)) and (key[0] == "run" or n in mapping.values)
+    ]
+    layout.pass_over(source, {source.positions[h] for name, h in sources if name not in merged})
     layout.has_unit = {str(place) for place, name in enumerate(names) if name in mapping.units}
+    layout.constant_places = {str(place) for place in range(len(sources), len(names))}
 
     candidates = []
     for name in dict.fromkeys(names):
@@ -228,7 +242,8 @@ def mapped_layout(match: Match, headings: Headings) -> Layout:
     notes = [*sheet_name, *_notes(match, sources, layout)]
     layout.notes = [note for note in notes if spelled(note.text) not in ignored]
     candidates = with_units(layout, candidates)
-    columns = qualified(layout, [choose(layout, one, candidates) for one in candidates])
+    columns = [choose(layout, one, candidates) for one in candidates]
+    columns = qualified(layout, without_summary_rows(layout, columns))
     layout.columns = [part for c in columns for part in with_runs_apart(layout, c, headings.names)]
     return layout
 
@@ -372,7 +387,7 @@ def _read(document: Document, batch: Batch) -> None:
             for layout in layouts:
                 records.read(layout)
             if here:
-                _report_unread(here, layouts, batch)
+                _report_unread(here, layouts, headings, batch)
             elif sheet.rows:
                 batch.warn(
                     Code.TABLE_NOT_LOADED,
@@ -414,14 +429,23 @@ def _refuse_overlap(found: Sequence[Match], layouts: Sequence[Layout]) -> None:
                     )
 
 
-def _report_unread(found: Sequence[Match], layouts: Sequence[Layout], batch: Batch) -> None:
+def _report_unread(
+    found: Sequence[Match], layouts: Sequence[Layout], headings: Headings, batch: Batch
+) -> None:
     table, mappings = found[0].table, [match.setting.mapping for match in found]
     named = {spelled(h) for mapping in mappings for h in (*mapping.headings, *mapping.ignore)}
-    if unread := [repr(h) for h in table.headings if h and spelled(h) not in named]:
+    line, unread = table.sheet.lines[table.header_at], []
+    for heading in (h for h in table.headings if h and spelled(h) not in named):
+        if heads_a_summary(heading, headings) and not headings.meanings(heading):
+            message = f"Column '{heading}' {SUMMARY_COLUMN}"
+            batch.warn(Code.COLUMN_NOT_READ, message, line, source_column=heading)
+        else:
+            unread.append(repr(heading))
+    if unread:
         batch.warn(
             Code.COLUMN_NOT_READ,
             f"Columns not loaded: {', '.join(unread)}. Map them, or list them under `ignore`.",
-            table.sheet.lines[table.header_at],
+            line,
         )
     kept = {row.line for layout in layouts for row in layout.rows}
     for row in table:

@@ -1,10 +1,11 @@
 """Finding the ESU and population that a typed name means, without ever guessing between two."""
 
+import json
 from collections.abc import Iterable
 
 from salmon.config import Config
 from salmon.errors import UsageError
-from salmon.names import slug
+from salmon.names import did_you_mean, slug
 from salmon.registry import AGGREGATE, Esu, Population, Registry
 from salmon.registry.advice import alias_lines, nearest_populations, offer, population_lines
 from salmon.registry.spelling import esu_key
@@ -64,6 +65,23 @@ class Names:
         """A sentence offering the populations of like name, or nothing."""
         return offer(self._nearest(name, esus))
 
+    def unknown_esu(self, name: str, species: str | None, members: Iterable[str]) -> str:
+        """What to say of it, with the lines that add it and these populations."""
+        esu = esu_key(name) or "unnamed"
+        lines = [f"[esus.{_toml(esu)}]", f"name = {_quoted(name)}"]
+        lines.append(f'species = "{species or "SPECIES"}"')
+        lines += ["spawning_lag = 1"] * (species == "steelhead")
+        named = {slug(member): member for member in members if slug(_wanted(member)) != AGGREGATE}
+        for population, member in named.items():
+            section = f"[populations.{_toml(esu)}.{_toml(population)}]"
+            lines += [section, f"name = {_quoted(member)}"]
+        blank = "" if species else ", with its species in place of SPECIES"
+        return (
+            f"unknown ESU '{name}'. {did_you_mean(name, self.registry.esus)} "
+            f"If it is another, put these lines in salmon.toml{blank}: "
+            f"{', '.join(f'`{line}`' for line in lines)}."
+        )
+
     def _nearest(self, name: str, esus: list[str] | None) -> list[Population]:
         members = [p for p in self.registry.all_populations() if esus is None or p.esu in esus]
         return nearest_populations(name, members)
@@ -90,6 +108,14 @@ class Names:
         )
         in_full = "" if where else ", and write its ESU's id in place of ESU"
         return f"unknown population '{name}'{where}.{hint} To add a population, {lines}{in_full}."
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
+def _toml(key: str) -> str:
+    return key if key.isascii() else _quoted(key)
 
 
 def _wanted(name: str) -> str:

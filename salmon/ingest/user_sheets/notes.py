@@ -6,7 +6,14 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from salmon.ingest.table_notes import Note, is_prose, row_text
-from salmon.ingest.tabular.cells import filled_cells, looks_like_value, marks_in, split_mark
+from salmon.ingest.tabular.cells import (
+    filled_cells,
+    is_missing,
+    is_summary,
+    looks_like_value,
+    marks_in,
+    split_mark,
+)
 from salmon.ingest.tabular.footnotes import is_footnote
 from salmon.ingest.tabular.sheet import Sheet, heading_key
 from salmon.ingest.tabular.table import Row
@@ -100,6 +107,7 @@ def notes_below(
         if line not in data and cells != sheet.rows[header_at]
         if len(filled_cells(cells)) == 1
         or (line > last and (is_prose(cells) or is_footnote(cells) or is_cut_note(cells)))
+        if not _is_summary_row(cells)
     ]
     ends = [note.line for note, is_marked in notes if not is_marked]
     for note, is_marked in notes:
@@ -109,6 +117,13 @@ def notes_below(
             yield replace(note, role="subheading", lines=under)
         elif note.line in loose or not is_marked:
             yield note
+
+
+def _is_summary_row(cells: Sequence[str]) -> bool:
+    """Its label, such as "10-yr avg", says nothing of the rows above it."""
+    first, *others = filled_cells(cells)
+    has_values = any(looks_like_value(cell) or is_missing(cell) for cell in others)
+    return has_values and is_summary(first) and not is_cut_note(cells)
 
 
 def is_cut_note(cells: Sequence[str]) -> bool:

@@ -30,6 +30,7 @@ from salmon.names import did_you_mean, slug, words
 from salmon.notice_codes import Code
 from salmon.registry import AGGREGATE, Esu, Population
 from salmon.registry.dams import all_dams, find_dam
+from salmon.registry.spelling import species_in
 from salmon.warehouse.datasets import DATASETS
 from salmon.warehouse.jacks import series_name
 
@@ -170,7 +171,11 @@ def named_esu(keys: CellKeys, names: Names) -> Esu | None:
         return None
     if esu := names.esu(name):
         return esu
-    raise keys.error("esu", f"unknown ESU '{name}'. {did_you_mean(name, names.registry.esus)}")
+    layout = keys.layout
+    cells = [CellKeys(layout, column, row) for column in layout.columns for row in column.rows]
+    members = [cell.text("population") for cell in cells if cell.text("esu") == name]
+    species = species_in(f"{name} {keys.text('species') or ''}")
+    raise keys.error("esu", names.unknown_esu(name, species, filter(None, members)))
 
 
 def find_population(keys: CellKeys, names: Names) -> Population:
@@ -329,7 +334,10 @@ def read_year(keys: CellKeys, basis: YearBasis, esu: Esu | None, age: int | None
             "counts, with `salmon template dam-counts`.",
         )
     if (written := whole_number(text)) is None or not 1000 <= written <= 9999:
-        raise keys.error(place, f"'{text}' is not a year. Write one year, with all four digits.")
+        other = ", or add the word 'average' to leave the row out" * bool(_SPAN.fullmatch(text))
+        raise keys.error(
+            place, f"'{text}' is not a year. Write one year, with all four digits{other}."
+        )
     year = _checked(keys, place, written)
     if key == "brood_year":
         return _checked(keys, place, year + _years_after_brood(keys, basis, esu, age))

@@ -13,12 +13,11 @@ from salmon.ingest.tabular.cells import (
     is_missing,
     is_not_surveyed,
 )
-from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import LARGEST_COUNT, Row
+from salmon.ingest.tabular.table_body import SUMMARY_ROW
 from salmon.ingest.user_sheets.ages import WrittenAge
 from salmon.ingest.user_sheets.fields import (
     ROUNDING,
-    YEAR_KEYS,
     ConflictError,
     Kind,
     Values,
@@ -26,10 +25,10 @@ from salmon.ingest.user_sheets.fields import (
 )
 from salmon.ingest.user_sheets.layout import Column, Layout
 from salmon.ingest.user_sheets.names import Names
+from salmon.ingest.user_sheets.parts import Parts
 from salmon.ingest.user_sheets.placing import CellKeys, Key, Placer
 from salmon.notice_codes import Code
 
-_SUMMARIES = ("total", "totals", "grandtotal", "sum", "mean", "average", "avg", "median", "geomean")
 _SURVEY_FIELDS = ("total_spawners", "natural_spawners", "redds", "index_redds", "surveyed")
 
 NOT_SURVEYED = object()
@@ -60,6 +59,7 @@ class Records:
         self._batch, self._placer = batch, Placer(batch, names)
         self._records: list[Record] = []
         self._open: dict[tuple[Any, ...], Record] = {}
+        self._parts = Parts()
         self.has_values = False
 
     def read(self, layout: Layout) -> None:
@@ -72,12 +72,13 @@ class Records:
             )
         for code, message, line, heading in layout.doubts:
             self._batch.warn(code, message, line, source_column=heading)
-        rows = {row.line: row for column in layout.columns for row in column.rows}
-        left_out = {line: why for line, row in rows.items() if (why := _not_data(layout, row))}
+        for line in sorted(layout.summary_lines):
+            self._batch.skip(Code.NOT_WANTED, SUMMARY_ROW, line)
+        lines = {row.line for column in layout.columns for row in column.rows}
         used = set()
         for column in layout.columns:
             try:
-                for row, value in read_column(column.without(left_out), self._batch):
+                for row, value in read_column(column, self._batch):
                     self.has_values = True
                     used.add(row.line)
                     self._add(CellKeys(layout, column, row), value)
@@ -86,8 +87,9 @@ class Records:
                 raise DataError(
                     problem, file=error.file, line=error.line, column=error.column
                 ) from None
-        for line in sorted(rows.keys() - used):
-            self._batch.skip(Code.NO_VALUE, left_out.get(line, "The row has no values."), line)
+        self._parts.judge(self._batch)
+        for line in sorted(lines - used):
+            self._batch.skip(Code.NO_VALUE, "The row has no values.", line)
 
     def store(self) -> None:
         records = [record for record in self._records if self._settle(record)]
@@ -106,12 +108,13 @@ class Records:
             reason = " ".join([reason, *column.because])
             self._batch.skip(Code.NOT_WANTED, reason, row.line, dataset=kind.dataset)
             return
-        if value is NOT_SURVEYED:
-            if name not in _SURVEY_FIELDS:
-                return
-            name, value = "surveyed" if name == "surveyed" else "unsurveyed", False
+        if value is NOT_SURVEYED and name not in _SURVEY_FIELDS:
+            return
         key = self._placer.key(keys)
         age = keys.age() if kind.marker == "age" else None
+        self._parts.add((kind.name, name, age, *key.items()), keys, value)
+        if value is NOT_SURVEYED:
+            name, value = "surveyed" if name == "surveyed" else "unsurveyed", False
         record = self._open.get((kind.name, *key.items()))
         if record and age and age.freshwater is not None and _is_another_class(record, name, age):
             record.values[name] += value
@@ -128,8 +131,9 @@ class Records:
         kind, line = keys.column.meaning.kind, keys.row.line
         identity = (kind.name, *key.items())
         record = self._open.get((*identity, line)) or self._open.get(identity)
-        if record and name in record.cells:
-            _refuse_parts(keys, record.cells[name][0])
+        if record and name in record.cells and record.cells[name][0] is keys.row:
+            problem = "another column of this row gives the same value. Remove one."
+            raise keys.row.error(keys.column.places[0], problem)
         if record is None or name in record.cells:
             record = self._open[identity] = Record(kind, key, line)
             self._records.append(record)
@@ -161,34 +165,6 @@ def _is_another_class(record: Record, name: str, age: WrittenAge) -> bool:
     classes = [other for field, other in record.age_classes if field == name]
     are_european = all(other and other.freshwater is not None for other in classes)
     return bool(classes) and are_european and age not in classes
-
-
-def _refuse_parts(keys: CellKeys, earlier: Row) -> None:
-    """Rows for two transects are parts of a total, and the later is no correction of the first."""
-    row = keys.row
-    if row is earlier:
-        problem = "another column of this row gives the same value. Remove one."
-        raise row.error(keys.column.places[0], problem)
-    for place in keys.layout.ignored_places() if earlier.table is row.table else ():
-        if row.raw(place) != earlier.raw(place):
-            raise row.error(
-                place,
-                f"lines {earlier.line} and {row.line} give '{keys.column.label}' twice for one "
-                "year, and differ in this column, which salmon does not hold. "
-                "Give one row with the total.",
-            )
-
-
-def _not_data(layout: Layout, row: Row) -> str | None:
-    for key in (*YEAR_KEYS, "population", "age", "month", "dam"):
-        text = heading_key(row.raw(layout.keys[key])) if key in layout.keys else ""
-        if text in _SUMMARIES and not (key == "age" and _holds(layout.columns, "smolts")):
-            return "The row is a total or mean of other rows."
-    return None
-
-
-def _holds(columns: list[Column], kind: str) -> bool:
-    return any(column.meaning.kind.name == kind for column in columns)
 
 
 def _field_for_origin(keys: CellKeys) -> str | None:
