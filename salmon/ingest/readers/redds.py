@@ -10,15 +10,15 @@ from operator import itemgetter
 
 from salmon.ingest.batch import Batch
 from salmon.ingest.formats import Reader
-from salmon.ingest.identify import Identifier
 from salmon.ingest.tabular.cells import yes_or_no
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.table import Columns, Row, RowError, Table, find_tables
-from salmon.names import did_you_mean, slug
+from salmon.ingest.user_sheets.names import Names, Sought
+from salmon.names import slug
 from salmon.notice_codes import Code
-from salmon.registry import Esu, Population
+from salmon.registry import Esu, Population, Registry
 from salmon.registry.catalogue import lists_populations
-from salmon.registry.spelling import could_be, species_in
+from salmon.registry.spelling import could_be, runs_in, species_in
 from salmon.wording import year_ranges
 
 # A reader maps its headings to these fields, and to `id` where rows have one of their own.
@@ -47,12 +47,10 @@ class Season:
 def add_redds(batch: Batch, tables: Iterable[Table], series: str) -> None:
     populations: dict[Population, dict[int, Season]] = defaultdict(dict)
     for table in tables:
-        places: dict[tuple[str, ...], Population | Unplaced] = {}
-        for row, lines in _alike_rows(batch, table):
-            naming = tuple(map(row.raw, ("esu", "population", "species")))
-            if naming not in places:
-                places[naming] = place(batch.identify, row)
-            if isinstance(population := places[naming], tuple):
+        rows = list(_alike_rows(batch, table))
+        places = _places(batch, (row for row, _ in rows))
+        for row, lines in rows:
+            if isinstance(population := places[_naming(row)], tuple):
                 name = row.text("population")
                 batch.skip(*population, row.line, row_count=len(lines), name=name)
                 continue
@@ -156,23 +154,38 @@ def _gaps_in_coverage(seasons: dict[int, Season]) -> dict[str, list[int]]:
     }
 
 
-def place(identify: Identifier, row: Row) -> Population | Unplaced:
-    """The row's population, or the reason that it has none.
+def _places(batch: Batch, rows: Iterable[Row]) -> dict[tuple[str, ...], Population | Unplaced]:
+    """The population of each way of naming one in a table, or the reason that it has none."""
+    first: dict[tuple[str, ...], Row] = {}
+    for row in rows:
+        first.setdefault(_naming(row), row)
+    names = Names(batch.identify.registry, batch.config)
+    asked = {naming: _sought(names, row) for naming, row in first.items()}
+    table = {sought for sought in asked.values() if isinstance(sought, Sought)}
+    return {
+        naming: _place(batch, names, sought, table, first[naming])
+        if isinstance(sought, Sought)
+        else sought
+        for naming, sought in asked.items()
+    }
 
-    Surveys carry no population ids, so an unknown name is loaded only where it cannot be pooled:
-    it could as well be another spelling of a known one.
-    """
+
+def _naming(row: Row) -> tuple[str, ...]:
+    return row.raw("esu"), row.raw("population"), row.raw("species")
+
+
+def _sought(names: Names, row: Row) -> Sought | Unplaced:
     name, species, esu_name = row.text("population"), row.text("species"), row.text("esu")
     if not name:
         return Code.NO_VALUE, "The row names no population."
     if species and not species_in(species):
         return Code.NOT_WANTED, f"The species is {species}, not a salmon or steelhead."
-    registry = identify.registry
-    esus = list(registry.esus.values())
+    esus = list(names.registry.esus.values())
     if esu_name:
-        esus = _named_esus(identify, esu_name)
+        esus = _named_esus(names.registry, esu_name)
         if not esus:
-            return Code.UNKNOWN_POPULATION, f"The ESU '{esu_name}' is unknown."
+            advice = names.unknown_esu(esu_name, species_in(f"{esu_name} {species}"), [name])
+            return Code.UNKNOWN_POPULATION, f"The row has an {advice}"
     if species:
         esus = [esu for esu in esus if could_be(species, esu)]
         if not esus:
@@ -180,30 +193,48 @@ def place(identify: Identifier, row: Row) -> Population | Unplaced:
                 Code.NOT_WANTED,
                 f"The species is {species}, which is not that of {esu_name or 'any known ESU'}.",
             )
-    found = registry.search(name, [esu.id for esu in esus])
+    return Sought(name, tuple(esu.id for esu in esus), frozenset(runs_in(species or "")))
+
+
+def _place(
+    batch: Batch, names: Names, sought: Sought, table: set[Sought], row: Row
+) -> Population | Unplaced:
+    """Surveys carry no population ids, so an unknown name is loaded only where it cannot be pooled.
+
+    It could as well be another spelling of a known one.
+    """
+    identify, registry, name = batch.identify, names.registry, sought.name
+    found, doubt = names.among(sought, table)
+    # A survey's waypoints are never an ESU's whole run, whatever they are called.
+    if any(p.kind == "aggregate" for p in found):
+        found, doubt = registry.search(name, sought.esus), ""
     if len(found) > 1:
         choices = " or ".join(f"{p.id} ({p.esu})" for p in found)
-        return (
-            Code.UNKNOWN_POPULATION,
-            f"The population '{name}' could be {choices}. Add a column ESU to say which.",
-        )
-    is_declared = bool(found) and registry.is_declared(found[0])
-    if len(esus) == 1 and lists_populations(esus[0].id) and not is_declared:
-        return identify.population(esus[0], name, row.line)
+        remedy = "Add a column ESU to say which."
+        if len({p.esu for p in found}) < len(found):
+            remedy = "Write that id as the population, and its ESU in a column ESU."
+        return Code.UNKNOWN_POPULATION, f"The population '{name}' could be {choices}. {remedy}"
+    if found and registry.is_declared(found[0]):
+        if doubt:
+            about = {"esu": found[0].esu, "population": found[0].id}
+            batch.warn(Code.GUESSED_MEANING, doubt, row.line, **about)
+        return identify.known(found[0], row.line)
+    esus = list(sought.esus)
+    # Fall Chinook are the Snake's, unless the table's other rivers are elsewhere.
+    usual = names.usual_esus(esus)
+    others = [known for other in table if (known := names.matches(other))]
+    if usual and all(names.usual_esus(p.esu for p in known) for known in others):
+        esus = usual
+    if len(esus) == 1 and lists_populations(esus[0]):
+        run = " ".join(sorted(sought.runs)) if esus != usual else None
+        return identify.population(registry.esus[esus[0]], name, row.line, run=run)
     if found:
         return identify.known(found[0], row.line)
-    hint = did_you_mean(
-        name, (p.name for esu in esus for p in registry.populations(esu.id).values())
-    )
-    return Code.UNKNOWN_POPULATION, (
-        f"The population '{name}' is unknown. {hint + ' ' if hint.endswith('?') else ''}"
-        "To load it, add it or an alias under [populations] in salmon.toml."
-    )
+    return Code.UNKNOWN_POPULATION, f"The row has an {names.why_not_one(sought, [])}"
 
 
-def _named_esus(identify: Identifier, name: str) -> list[Esu]:
+def _named_esus(registry: Registry, name: str) -> list[Esu]:
     """Surveys leave the species out of an ESU's name: "Snake River Basin DPS"."""
-    registry = identify.registry
     if found := registry.find_esu(name):
         return [found]
     kinds = sorted({esu.species for esu in registry.esus.values()})

@@ -148,6 +148,10 @@ def read_titles(layout: Layout, titles: Sequence[Note], headings: Headings) -> s
     has_owner = not layout.keys.keys().isdisjoint(("esu", "population", "dam"))
     for title in (note.text for note in titles if note.is_title):
         in_full = ""
+        # No heading gives this run, since ladder counts are not held by it.
+        is_winter = re.search(r"(?i)\bwinter(.run)? steelhead", title)
+        if is_winter and "summer" not in title.casefold() and "run" not in layout.keys:
+            layout.constants["run"] = "winter"
         for part, is_shortened in _parts(_YEAR_SPAN.sub("", title)):
             meanings = [meaning for meaning in headings.meanings(part) if meaning.sure]
             named = min(meanings, key=lambda meaning: meaning.depth, default=None)

@@ -135,7 +135,7 @@ class Headings:
             yield {"dam": name}
         if self.names.esu(name):
             yield {"esu": name}
-        elif self.names.populations(name):
+        elif self.names.can_head_a_column(name):
             yield {"population": name}
 
 

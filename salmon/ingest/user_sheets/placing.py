@@ -5,10 +5,12 @@ Each may be written in the value's heading, in its row or in a title.
 
 import datetime
 import re
+from collections.abc import Iterator, Set
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from salmon.errors import DataError, UsageError
+from salmon.errors import DataError
 from salmon.ingest.batch import Batch
 from salmon.ingest.tabular.cells import CellError, parse_number
 from salmon.ingest.tabular.dates import FIRST_YEAR
@@ -24,17 +26,18 @@ from salmon.ingest.user_sheets.fields import (
     names_a_sector,
 )
 from salmon.ingest.user_sheets.layout import Column, Layout
-from salmon.ingest.user_sheets.names import Names
+from salmon.ingest.user_sheets.names import Names, Sought
 from salmon.ingest.user_sheets.notes import split_label
 from salmon.names import did_you_mean, slug, words
 from salmon.notice_codes import Code
 from salmon.registry import AGGREGATE, Esu, Population
 from salmon.registry.dams import all_dams, find_dam
-from salmon.registry.spelling import species_in
+from salmon.registry.spelling import RUNS, could_be, runs_in, species_in, split_run
 from salmon.warehouse.datasets import DATASETS
 from salmon.warehouse.jacks import series_name
 
 _FILLER = ("salmon", "trout", "run", "and", "all", "total")
+_BY_RUN = "only Chinook are counted by run. Give the year's {species}, and name no run."
 
 # The year columns that can serve each basis, best first.
 _SERVES: dict[YearBasis, tuple[str, ...]] = {
@@ -171,19 +174,19 @@ def named_esu(keys: CellKeys, names: Names) -> Esu | None:
         return None
     if esu := names.esu(name):
         return esu
-    layout = keys.layout
-    cells = [CellKeys(layout, column, row) for column in layout.columns for row in column.rows]
+    cells = _owner_cells(keys.layout)
     members = [cell.text("population") for cell in cells if cell.text("esu") == name]
     species = species_in(f"{name} {keys.text('species') or ''}")
     raise keys.error("esu", names.unknown_esu(name, species, filter(None, members)))
 
 
-def find_population(keys: CellKeys, names: Names) -> Population:
+def _sought(keys: CellKeys, names: Names) -> Sought:
     """The population named, or the aggregate where a table of ESU-wide figures names none."""
     kind, named = keys.column.meaning.kind, named_esu(keys, names)
     species, runs = species_and_runs(keys)
     esus = [named] if named else list(names.registry.esus.values())
     esus = [e for e in esus if species in (None, e.species) and runs <= set(e.runs or runs)]
+    esus = [esu for esu in esus if could_be(" ".join(runs), esu)]
     if named and not esus:
         stated = " ".join([*sorted(runs), species or "fish"])
         raise keys.error("species" if species else "run", f"{named.id} does not hold {stated}.")
@@ -194,12 +197,19 @@ def find_population(keys: CellKeys, names: Names) -> Population:
             raise keys.missing("population", f", with '{AGGREGATE}' for the whole run{of_esu}")
         if named is None:
             raise keys.missing("esu")
-    try:
-        population = names.population(name or AGGREGATE, [esu.id for esu in esus])
-    except UsageError as error:
-        raise keys.error("population", str(error)) from None
-    _check_scope(keys, names.registry.esus[population.esu], population, runs)
-    return population
+    return Sought(name or AGGREGATE, tuple(esu.id for esu in esus), frozenset(runs))
+
+
+def _owner_cells(layout: Layout) -> Iterator[CellKeys]:
+    """One cell for each way in which the table says whose a figure is."""
+    places = [layout.keys[key] for key in _OWNER_KEYS if key in layout.keys]
+    seen = set()
+    for column in layout.columns:
+        fixed = tuple(map(column.meaning.fixed.get, _OWNER_KEYS))
+        for row in column.rows:
+            if (written := (fixed, *map(row.raw, places))) not in seen:
+                seen.add(written)
+                yield CellKeys(layout, column, row)
 
 
 def species_and_runs(keys: CellKeys) -> tuple[str | None, set[str]]:
@@ -212,6 +222,10 @@ def species_and_runs(keys: CellKeys) -> tuple[str | None, set[str]]:
                 species = found
             elif found := choice("run", word):
                 runs.add(found)
+            elif word in RUNS and keys.column.meaning.kind.name != "dam-counts":
+                runs.add(word)
+            elif word == "winter":
+                raise keys.error(key, _BY_RUN.format(species="steelhead"))
             elif word not in _FILLER:
                 hint = did_you_mean(word, CHOICES[key])
                 raise keys.error(key, f"'{text}' is not understood as the {key}. {hint}")
@@ -234,13 +248,31 @@ def ladder_group(keys: CellKeys, names: Names) -> dict[str, str | None]:
             "`salmon template run-counts` for an ESU's whole run.",
         )
     if runs and species not in (None, "chinook"):
-        raise keys.error(
-            "run", f"only Chinook are counted by run. Give the year's {species}, and name no run."
-        )
+        raise keys.error("run", _BY_RUN.format(species=species))
     return {"species": species or "chinook", "run": next(iter(runs), None)}
 
 
-def _check_scope(keys: CellKeys, esu: Esu, population: Population, runs: set[str]) -> None:
+def _check_runs(keys: CellKeys, names: Names, population: Population, runs: Set[str]) -> None:
+    """One run must not stand for an ESU or a population that has several."""
+    esu = names.registry.esus[population.esu]
+    if population.id == AGGREGATE:
+        members = names.registry.populations(esu.id).values()
+        own = esu.runs or runs_in(" ".join(p.run or "" for p in members if split_run(p.name)[1]))
+        own = tuple(run for run in own if run not in ("early", "late"))
+        if runs < set(own):
+            raise keys.error("run", f"give {esu.id} as a whole: {' and '.join(own)} together.")
+    own = runs_in(population.run or "") or esu.runs
+    is_one_of_two = esu.species == "steelhead" and runs < set(own)
+    is_unheld = not (own or runs <= CHOICES["run"].keys() or "run" in keys.layout.constants)
+    if is_one_of_two or is_unheld:
+        raise keys.error(
+            "run",
+            f"salmon holds all the runs of {population.name} together. "
+            "Give their total, and name no run.",
+        )
+
+
+def _check_scope(keys: CellKeys, esu: Esu, population: Population) -> None:
     kind = keys.column.meaning.kind
     if "population" not in kind.keys and population.id != AGGREGATE:
         hint = " For a sample of ages, head it 'samples'." if kind.marker == "age" else ""
@@ -261,8 +293,6 @@ def _check_scope(keys: CellKeys, esu: Esu, population: Population, runs: set[str
             f'with the lines name = "{population.name} part" and kind = "index". If the numbers '
             "are for the whole population, remove the words that say otherwise.",
         )
-    if population.id == AGGREGATE and runs and runs < set(esu.runs):
-        raise keys.error("run", f"give {esu.id} as a whole: {' and '.join(esu.runs)} together.")
     if kind.accepts("dam") and keys.text("dam") and keys.dam() != esu.dam:
         raise keys.error(
             "dam",
@@ -318,10 +348,11 @@ def read_year(keys: CellKeys, basis: YearBasis, esu: Esu | None, age: int | None
     if key not in _SERVES[basis]:
         wanted = "year" if basis == "calendar" else f"{basis}_year"
         raise keys.error(place, f"{kind} goes by {basis} year. Add a column '{wanted}'.")
-    # A steelhead run of 2019-20 enters in 2019 and spawns in 2020.
+    # A steelhead run of 2019-20 spawns in 2020. With no lag, that is its run year too.
     if first := first_of_span(text):
-        if lag and basis != "smolt" and key != "brood_year":
-            return _checked(keys, place, first + (lag if basis == "spawning" else 0))
+        is_steelhead = lag or (esu and esu.species == "steelhead")
+        if is_steelhead and basis != "smolt" and key != "brood_year":
+            return _checked(keys, place, first + 1 - (0 if basis == "spawning" else lag))
         raise keys.error(
             place,
             f"'{text}' spans two years, as only a steelhead run does. "
@@ -381,6 +412,7 @@ class Placer:
     def __init__(self, batch: Batch, names: Names) -> None:
         self._batch, self._names = batch, names
         self._owners: dict[tuple[Any, ...], Population] = {}
+        self._tables: dict[Layout, set[Sought]] = {}
         self._recorded: set[tuple[str, str]] = set()
         self._plain_years: dict[tuple[str, int], YearBasis] = {}
 
@@ -396,6 +428,8 @@ class Placer:
                 key["population"] = population.id
             if kind.name in ("harvest", "ages"):
                 basis = "run" if population.id == AGGREGATE else "spawning"
+            if basis == "spawning" and esu.species == "steelhead" and not esu.spawning_lag:
+                esu = self._with_own_lag(keys, esu, population)
         key |= self._details(keys, esu, basis)
         if key.get("direction") == "downstream":
             basis = "smolt"
@@ -405,31 +439,62 @@ class Placer:
         self._note_plain_year(keys, basis, esu)
         return key
 
+    def _with_own_lag(self, keys: CellKeys, esu: Esu, population: Population) -> Esu:
+        """Summer steelhead spawn the year after they run, even in an ESU of winter fish."""
+        if population.run == "summer":
+            return esu.model_copy(update={"spawning_lag": 1})
+        place = year_key(keys, "spawning")
+        key = (keys.text("year_basis") or place) if place == "year" else place
+        if key in ("run_year", "return_year") and not first_of_span(keys.required(place)):
+            message = (
+                f"A run year of {esu.id} is read as the year of spawning, in which a winter run "
+                "ends. Head the column 'spawning year' to confirm that, or write it like 2019-20."
+            )
+            self._batch.warn(Code.GUESSED_MEANING, message, keys.row.line, esu=esu.id)
+        return esu
+
+    def why_left_out(self, layout: Layout, column: Column) -> str | None:
+        """A column headed by a stream that only has a namesake in a distant ESU is not loaded."""
+        name, names = column.meaning.fixed.get("population"), self._names
+        table = self._table(layout) if name and not layout.is_mapped else ()
+        own = [sought for sought in table if sought.name == name and names.matches(sought)]
+        if own and not any(names.among(sought, table)[0] for sought in own):
+            return f"is not loaded: {names.why_not_one(own[0], [])}"
+        return None
+
+    def _table(self, layout: Layout) -> set[Sought]:
+        if layout not in self._tables:
+            self._tables[layout] = set()
+            for keys in _owner_cells(layout):
+                # A faulty row is refused when its turn comes, if it has a value.
+                with suppress(DataError):
+                    self._tables[layout].add(_sought(keys, self._names))
+        return self._tables[layout]
+
     def _population(self, keys: CellKeys) -> Population:
         written = (keys.layout, keys.column.meaning.kind.name, *map(keys.text, _OWNER_KEYS))
         if written not in self._owners:
-            self._owners[written] = self._by_company(keys) or find_population(keys, self._names)
+            self._owners[written] = self._find(keys)
             self._record(self._owners[written], keys.row.line)
         return self._owners[written]
 
-    def _by_company(self, keys: CellKeys) -> Population | None:
-        """Lolo Creek has steelhead and Chinook, but in a table of steelhead it means steelhead."""
-        name, layout = keys.text("population"), keys.layout
-        if not name or any(map(keys.text, ("esu", "species", "run"))):
-            return None
-        others = {column.meaning.fixed.get("population", "") for column in layout.columns}
-        if "population" in layout.keys:
-            others |= {row.raw(layout.keys["population"]) for row in layout.rows}
-        if found := self._names.among(name, others - {""}):
-            _check_scope(keys, self._names.registry.esus[found.esu], found, set())
-            message = (
-                f"'{name}' is read as the population of {found.esu}, like the others in its "
-                "table. Another ESU has one of that name, so add a column 'esu' to confirm it."
-            )
-            self._batch.warn(
-                Code.GUESSED_MEANING, message, keys.row.line, esu=found.esu, population=found.id
-            )
-        return found
+    def _find(self, keys: CellKeys) -> Population:
+        names, sought = self._names, _sought(keys, self._names)
+        table = self._table(keys.layout) if len(sought.esus) > 1 else ()
+        found, doubt = names.among(sought, table)
+        if len(found) > 1 and not any(map(keys.text, ("esu", "species", "run"))):
+            listed, why = names.listed_among(sought, table)
+            found, doubt = (listed, why) if why else (found, doubt)
+        if len(found) != 1:
+            raise keys.error("population", names.why_not_one(sought, found))
+        (population,) = found
+        _check_scope(keys, names.registry.esus[population.esu], population)
+        if sought.runs:
+            _check_runs(keys, names, population, sought.runs)
+        if doubt:
+            about = {"esu": population.esu, "population": population.id}
+            self._batch.warn(Code.GUESSED_MEANING, doubt, keys.row.line, **about)
+        return population
 
     def _details(self, keys: CellKeys, esu: Esu | None, basis: YearBasis) -> Key:
         kind = keys.column.meaning.kind

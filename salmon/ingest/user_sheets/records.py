@@ -64,12 +64,7 @@ class Records:
 
     def read(self, layout: Layout) -> None:
         for label, reason in layout.unread.items():
-            self._batch.warn(
-                Code.COLUMN_NOT_READ,
-                f"Column '{label}' {reason}",
-                layout.table.sheet.lines[0],
-                source_column=label,
-            )
+            self._warn_of_unread(layout, label, reason)
         for code, message, line, heading in layout.doubts:
             self._batch.warn(code, message, line, source_column=heading)
         for line in sorted(layout.summary_lines):
@@ -77,6 +72,9 @@ class Records:
         lines = {row.line for column in layout.columns for row in column.rows}
         used = set()
         for column in layout.columns:
+            if reason := self._placer.why_left_out(layout, column):
+                self._warn_of_unread(layout, column.label, reason)
+                continue
             try:
                 for row, value in read_column(column, self._batch):
                     self.has_values = True
@@ -99,6 +97,10 @@ class Records:
                 self._batch.skip(Code.NO_VALUE, "No fish were aged that year.", record.line)
             else:
                 self._batch.add(record.kind.dataset, record.line, **record.key, **record.values)
+
+    def _warn_of_unread(self, layout: Layout, label: str, reason: str) -> None:
+        message, line = f"Column '{label}' {reason}", layout.table.sheet.lines[0]
+        self._batch.warn(Code.COLUMN_NOT_READ, message, line, source_column=label)
 
     def _add(self, keys: CellKeys, value: Any) -> None:
         column, row = keys.column, keys.row

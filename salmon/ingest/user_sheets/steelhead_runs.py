@@ -55,6 +55,14 @@ def _esu_at_dam(keys: CellKeys, names: Names) -> str:
     esus = [esu for esu in names.registry.esus.values() if esu.species == "steelhead" and esu.dam]
     named = named_esu(keys, names)
     here = [esu for esu in esus if esu.dam == keys.dam() and named in (None, esu)]
+    # Willamette Falls also passes summer steelhead, which are no part of its ESU.
+    if here and here[0].runs and not named:
+        raise keys.error(
+            "dam",
+            f"only the {' and '.join(here[0].runs)} steelhead at this dam are {here[0].id}. If "
+            "these are those alone, name that ESU in a column 'esu'. If not, give the count of "
+            "each calendar year, under the heading 'calendar year'.",
+        )
     if len(here) == 1:
         return here[0].id
     dams = ", ".join(f"{esu.id} at {esu.dam}" for esu in esus)

@@ -53,7 +53,7 @@ def _keys_of(kind: Kind, registry: Registry, esu: Esu) -> dict[str, Sequence[obj
         "direction": ["upstream", "downstream"],
         "dam": esu.dams_passed if kind.name == "dam-operations" else [esu.dam or ""],
         "species": [esu.species],
-        "run": esu.runs,
+        "run": esu.runs if esu.species == "chinook" else (),
         "origin": ["wild"] if kind.name == "sar" else ["all"],
         "reach": ["-".join(ends)] if kind.name == "sar" else [],
     }
