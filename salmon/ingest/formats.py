@@ -10,6 +10,7 @@ from salmon.discovery import modules_in
 from salmon.errors import DataError, UsageError
 from salmon.ingest import readers
 from salmon.ingest.batch import Batch
+from salmon.ingest.tabular.cells import filled_cells
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import NearMiss, Sheet, heading_key
 from salmon.ingest.tabular.workbooks import hidden_sheet_note
@@ -24,6 +25,7 @@ _EVERYDAY = re.compile(
     "|brood|spawn(?:ing)?|return|survey|migration|smolt|year|date|month|dam|project|location|reach"
     "|count|total|number|estimate|value|spawner|escapement|redd|adult|jack|age|catch|harvest|sar"
     "|wild|natural|hatchery|chinook|steelhead|coho|sockeye|chum|pink|spring|summer|fall|lower|upper"
+    "|common|major|recovery|domain|waterbody|site|out|fraction|frac|percent|ci|mean|survival"
     "|method|series|agency|source|note|comment|citation|sex|lat(?:itude)?|long(?:itude)?|s|[0-9])+"
 )
 
@@ -95,16 +97,18 @@ def nearest_format(document: Document, config: Config, least: int = 4) -> DataEr
                 (len(miss.matched), reader.order, _lacking(document, sheet, miss, reader))
                 for sheet, miss in _near_misses(document)
                 if len(miss.lacks) == 1 and len(miss.matched) >= least
-                if _has_own_heading(sheet, miss)
+                if _has_own_headings(sheet, miss)
                 and reader.recognise(document.with_sheet(_restored(sheet, miss)), config)
             ]
     return max(close, key=lambda found: found[:2])[2] if close else None
 
 
-def _has_own_heading(sheet: Sheet, miss: NearMiss) -> bool:
-    """Whether any heading is the agency's, and not one that anybody might choose."""
+def _has_own_headings(sheet: Sheet, miss: NearMiss) -> bool:
+    """Whether the headings are the agency's, and not ones that anybody might choose."""
     header = sheet.rows[miss.header_at]
-    return any(not _EVERYDAY.fullmatch(heading_key(header[at])) for at in miss.matched)
+    own = sum(not _EVERYDAY.fullmatch(heading_key(header[at])) for at in miss.matched)
+    # The one heading left over may be the lacking one, renamed.
+    return own >= (1 if len(filled_cells(header)) <= len(miss.matched) + 1 else 3)
 
 
 def _restored(sheet: Sheet, miss: NearMiss) -> Sheet:

@@ -205,9 +205,9 @@ def _place(
     """
     identify, registry, name = batch.identify, names.registry, sought.name
     found, doubt = names.among(sought, table)
-    # A survey's waypoints are never an ESU's whole run, whatever they are called.
-    if any(p.kind == "aggregate" for p in found):
-        found, doubt = registry.search(name, sought.esus), ""
+    # Waypoints that bear only their ESU's name are not its whole run.
+    if found and found[0].kind == "aggregate" and not registry.search(name, sought.esus):
+        found, doubt = [], ""
     if len(found) > 1:
         choices = " or ".join(f"{p.id} ({p.esu})" for p in found)
         remedy = "Add a column ESU to say which."

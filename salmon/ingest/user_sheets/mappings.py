@@ -411,6 +411,8 @@ def _in_a_mapping(problem: str) -> str:
             " Leave the file's headings as they are, and use that name under its `columns`, or "
             "under its `constants` for a value that is the same on every row."
         )
+    if re.search("Name the place|name of its own here", problem):
+        return " To leave the file as it is, translate the cell under its `values`."
     return ""
 
 

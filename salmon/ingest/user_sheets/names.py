@@ -56,7 +56,8 @@ class Names:
                 found = self.registry.search(name, usual) + found
             if not found and (esu := self.esu(name)) and esu.id in esus:
                 found = [self.registry.populations(esu.id)[AGGREGATE]]
-            self._matches[sought] = _of_run(found, sought.runs, self.registry)
+            runs = sought.runs or frozenset(split_run(name)[1])
+            self._matches[sought] = _of_run(found, runs, self.registry)
         return self._matches[sought]
 
     def usual_esus(self, esus: Iterable[str]) -> list[str]:
@@ -95,7 +96,8 @@ class Names:
         found = usual or matches
         if found != matches:
             return found, _guess(sought.name, found[0], _SHARED)
-        is_doubtful = not usual and self.usual_esus(sought.esus) and self._is_common(sought)
+        has_namesake = self._is_common(sought) or self._usual(self.populations(sought.name))
+        is_doubtful = has_namesake and not usual and self.usual_esus(sought.esus)
         return found, _guess(sought.name, found[0], _COMMON) if is_doubtful else ""
 
     def _is_common(self, sought: Sought) -> bool:
@@ -164,8 +166,12 @@ class Names:
             section = f"[populations.{_toml(esu)}.{_toml(population)}]"
             lines += [section, f"name = {_quoted(member)}"]
         blank = "" if species else ", with its species in place of SPECIES"
+        # "Snake River" is nearest in spelling to the sockeye, but no likelier to mean them.
+        esus = self.registry.esus
+        kin = [e.id for e in esus.values() if set(words(name)) <= set(words(e.name))]
+        hint = f"It could be {' or '.join(kin)}." if kin else did_you_mean(name, esus)
         return (
-            f"unknown ESU '{name}'. {did_you_mean(name, self.registry.esus)} "
+            f"unknown ESU '{name}'. {hint} "
             f"If it is another, put these lines in salmon.toml{blank}: "
             f"{', '.join(f'`{line}`' for line in lines)}."
         )

@@ -12,6 +12,7 @@ from typing import Any
 
 from salmon.errors import DataError
 from salmon.ingest.batch import Batch
+from salmon.ingest.readers.tagged_groups import reach_of
 from salmon.ingest.tabular.cells import CellError, parse_number
 from salmon.ingest.tabular.dates import FIRST_YEAR
 from salmon.ingest.tabular.sheet import heading_key
@@ -32,6 +33,7 @@ from salmon.names import did_you_mean, slug, words
 from salmon.notice_codes import Code
 from salmon.registry import AGGREGATE, Esu, Population
 from salmon.registry.dams import all_dams, find_dam
+from salmon.registry.models import INTERIOR
 from salmon.registry.spelling import RUNS, could_be, runs_in, species_in, split_run
 from salmon.warehouse.datasets import DATASETS
 from salmon.warehouse.jacks import series_name
@@ -550,10 +552,17 @@ class Placer:
         return key
 
     def _reach(self, keys: CellKeys, esu: Esu) -> str:
-        if reach := keys.reach():
+        try:
+            if reach := keys.reach():
+                return reach
+        except DataError:
+            # Fish that pass no dams are counted at traps and weirs.
+            if esu.domain == INTERIOR or not (reach := reach_of(keys.required("reach"))):
+                raise
             return reach
         if not esu.dams_passed:
-            raise keys.missing("reach")
+            like = "LWG-BON" if esu.domain == INTERIOR else "trap to weir"
+            raise keys.missing("reach", f", with its two ends, like '{like}'")
         reach = f"{esu.dams_passed[0]}-{esu.dams_passed[-1]}"
         message = f"SARs with no reach are taken as {reach}. Give another in a column 'reach'."
         self._batch.warn(Code.ASSUMPTION, message, keys.row.line, dataset="sar", esu=esu.id)

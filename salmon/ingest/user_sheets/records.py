@@ -72,8 +72,8 @@ class Records:
         lines = {row.line for column in layout.columns for row in column.rows}
         used = set()
         for column in layout.columns:
-            if reason := self._placer.why_left_out(layout, column):
-                self._warn_of_unread(layout, column.label, reason)
+            if why := self._placer.why_left_out(layout, column):
+                self._warn_of_unread(layout, column.label, why)
                 continue
             try:
                 for row, value in read_column(column, self._batch):
