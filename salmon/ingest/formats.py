@@ -20,13 +20,15 @@ from salmon.warehouse.loads import Authority
 from salmon.wording import listed
 
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|table)", re.IGNORECASE)
+# Headings of one or two such words could be anybody's.
 _EVERYDAY = re.compile(
-    "(?:esu|dps|mpg|population|pop|stock|stream|river|name|id|species|run|group|origin|rear|type"
+    "(?:(?:esu|dps|mpg|population|pop|stock|stream|river|name|id|species|run|group|origin|rear|type"
     "|brood|spawn(?:ing)?|return|survey|migration|smolt|year|date|month|dam|project|location|reach"
     "|count|total|number|estimate|value|spawner|escapement|redd|adult|jack|age|catch|harvest|sar"
     "|wild|natural|hatchery|chinook|steelhead|coho|sockeye|chum|pink|spring|summer|fall|lower|upper"
     "|common|major|recovery|domain|waterbody|site|out|fraction|frac|percent|ci|mean|survival"
-    "|method|series|agency|source|note|comment|citation|sex|lat(?:itude)?|long(?:itude)?|s|[0-9])+"
+    "|method|series|agency|source|note|comment|citation|sex|lat(?:itude)?|long(?:itude)?"
+    ")s?[0-9]*){1,2}"
 )
 
 

@@ -229,7 +229,8 @@ def species_and_runs(keys: CellKeys) -> tuple[str | None, set[str]]:
             elif word == "winter":
                 raise keys.error(key, _BY_RUN.format(species="steelhead"))
             elif word not in _FILLER:
-                hint = did_you_mean(word, CHOICES[key])
+                is_any_run = key == "run" and keys.column.meaning.kind.name != "dam-counts"
+                hint = did_you_mean(word, RUNS if is_any_run else CHOICES[key])
                 raise keys.error(key, f"'{text}' is not understood as the {key}. {hint}")
     return species, runs
 
