@@ -115,6 +115,9 @@ def _kind_of(sheet: Sheet, at: int, keys: Collection[str], reader: str | None) -
         for kind in _KINDS[is_ladder_count:]:
             if any(re.fullmatch(kind.heading, key) for key in keys):
                 is_by_part = kind.remedy == _DAILY_COUNTS
+                # The reader adds up the ladders in the Corps's reports, which lack DART's headings.
+                if is_by_part and is_ladder_count and not (title or {"hour", "chin"} & set(keys)):
+                    continue
                 if not is_by_part or (_is_split(sheet, at) and (title or "project" in keys)):
                     return kind
     named = _titled(title)

@@ -1,5 +1,6 @@
 """The dams that count fish: their DART codes, other names and counting windows."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from functools import cache, lru_cache
@@ -21,6 +22,9 @@ SHORTEST_SEASON = ("04-20", "10-31")
 _WHOLE_YEAR = ("01-01", "12-31")
 _FILLER = {"dam", "lock", "locks", "and", "the", "project", "adult", "juvenile", "tailrace"}
 
+# After a dam's name, these words make it the name of something else.
+_NAMESAKES = {"river", "creek", "hatchery", "pool", "reservoir", "power", "basin", "fish hatchery"}
+
 
 class Dam(Record):
     """A dam with a counting window."""
@@ -33,6 +37,7 @@ class Dam(Record):
     season: Window | None = Field(default=None, description="When fish are counted every year")
     year_round_from: int | None = Field(default=None, description="First year of winter counts")
     source: str | None = Field(default=None, description="Where the season's dates come from")
+    ladders: int | None = Field(default=None, description="How many ladders have a count")
     tributary: bool = Field(default=False, description="Whether it is off the Columbia and Snake")
 
     def season_in(self, year: int) -> Window | None:
@@ -59,6 +64,19 @@ def find_dam(name: str) -> Dam | None:
     outside, _, inside = name.partition("(")
     first, second = (_by_key().get(_key(part)) for part in (outside, inside))
     return first if first == second else None
+
+
+def dams_named(text: str) -> set[str]:
+    """The codes of the dams that a title names. A code counts only in capitals."""
+    written, found = re.findall(r"[^\W_]+", text[:500]), set()
+    for start, first in enumerate(written):
+        for end in (start + 1, start + 2):
+            dam = _by_key().get("".join(written[start:end]).lower())
+            is_word = end == start + 1 and len(first) == 3 and not first.isupper()
+            after = {" ".join(written[end : end + more]).lower() for more in (1, 2)}
+            if dam and not is_word and not after & _NAMESAKES:
+                found.add(dam.code)
+    return found
 
 
 def count_windows() -> Iterator[dict[str, Any]]:

@@ -12,6 +12,7 @@ from salmon.ingest.readers.dart.download import Download, read_download
 from salmon.ingest.readers.dart.ladders import (
     COUNT_COLUMNS,
     MOST_FISH,
+    NEVER_ZERO,
     TALLIES,
     always_counted,
     dam_code,
@@ -25,8 +26,6 @@ from salmon.notice_codes import Code
 # A table with a row for each part of the year does not hold yearly totals.
 _PARTS = ["Run", "Chinook Run", "Month", "Week", "Day", "mm-dd", "mm/dd", "Ladder"]
 COLUMNS = {"project": [], "year": [], "part": _PARTS, **COUNT_COLUMNS}
-# Counting of these has lapsed in some years, which DART also writes as 0.
-_NEVER_ZERO = {"Lamprey", "Wild Steelhead"}
 _WHOLE_YEAR = ("1/1", "12/31")
 
 
@@ -95,7 +94,7 @@ def _add_year(batch: Batch, row: Row, begun: set[str], about: dict[str, object])
     if not any(counts.values()):
         batch.skip(Code.NO_VALUE, "No fish were counted in the year.", row.line)
         return
-    begun |= {field for field, count in counts.items() if count} - _NEVER_ZERO
+    begun |= {field for field, count in counts.items() if count} - NEVER_ZERO
     counts = {field: count for field, count in counts.items() if count or field in begun}
     for tally in TALLIES:
         adults, jacks = counts.get(tally.adults), counts.get(tally.jacks)

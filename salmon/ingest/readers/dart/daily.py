@@ -1,12 +1,13 @@
-"""DART's daily counts of adults at a dam's ladders, and how much of each season a file covers.
+"""Daily counts of adults at a dam's ladders, and how much of each season a file covers.
 
 The view dam_counts judges a season from all files together.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 from itertools import groupby, zip_longest
@@ -16,25 +17,32 @@ import polars as pl
 from salmon.errors import DataError
 from salmon.ingest.batch import Batch
 from salmon.ingest.formats import Reader
-from salmon.ingest.readers.dart.download import read_download
+from salmon.ingest.readers.dart.download import CITATION, read_download
 from salmon.ingest.readers.dart.ladders import (
     COUNT_COLUMNS,
     MOST_FISH,
+    NEVER_ZERO,
     TALLIES,
     always_counted,
-    dam_code,
-    has_counts,
     warn_of_unread_counts,
+)
+from salmon.ingest.readers.dart.layouts import (
+    COUNTS,
+    SUMS,
+    Places,
+    daily_tables,
+    has_projects,
+    publisher,
+    sections,
 )
 from salmon.ingest.tabular.cells import FORMULA_ERRORS, MISSING_CODES_BUT_99, is_not_surveyed
 from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import Remark, heading_key
-from salmon.ingest.tabular.table import Row, Table, find_tables
+from salmon.ingest.tabular.table import Row, RowError
 from salmon.notice_codes import Code
-from salmon.registry.dams import SHORTEST_SEASON, all_dams
+from salmon.registry.dams import SHORTEST_SEASON, all_dams, find_dam
 from salmon.wording import counted
 
-COLUMNS = {"project": [], "date": [], "run": ["Chinook Run"], **COUNT_COLUMNS}
 _RUNS = {"sp": "spring", "su": "summer", "fa": "fall"}
 
 # Few fish pass from November to March, so a few days may be missed then.
@@ -43,6 +51,11 @@ _QUIET_DAYS_ALLOWED = 7
 _LONGEST_BLANK_ENDING = timedelta(60)
 # A run does not stop dead for a week between two days with this many fish.
 _OUTAGE_DAYS, _MANY_FISH = 7, 100
+# Jacks come later than adults, but not a month and a fifth of the year's adults later.
+_JACKS_LATEST_DAYS, _JACKS_LATEST_SHARE, _FISH_ON_A_RUN_DAY = 30, 0.2, 10
+_PART_OF = {"Jack Chinook": "Chinook", "Jack Coho": "Coho", "Wild Steelhead": "Steelhead"}
+_SUMMARY = re.compile(r"(?i)\b((sub)?totals?|sum|ytd|to date|average|avg|mean)\b")
+_SLASHED = re.compile(r"([0-9]{1,2})/([0-9]{1,2})/([0-9]{4})")
 _LEAP_DAY = re.compile(
     r"(?<![0-9])(0?2\W29|29\W0?2)(?![0-9])|29\W*feb|feb\w*\W*29|0229$", re.IGNORECASE
 )
@@ -56,6 +69,7 @@ class _Day:
     row: Row
     run: str | None
     has_gap: bool = False
+    ladder: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,87 +84,251 @@ class _Column:
         return not (self.is_blank or any(self.counts))
 
 
-def _tables(document: Document) -> list[Table]:
-    tables = find_tables(document, COLUMNS, ("project", "date"))
-    return [table for table in tables if has_counts(table)]
+@dataclass
+class _Season:
+    """One dam's year in one table. Only DART leaves a blank, and not a zero, for no count."""
+
+    dam: str
+    year: int
+    days: list[_Day]
+    generated: date | None
+    is_darts: bool
+
+    @property
+    def fields(self) -> list[str]:
+        return [field for field in COUNTS if field in self.days[0].row.table]
+
+    def says_something(self, day: _Day, fields: Collection[str]) -> bool:
+        texts = map(day.row.text, fields)
+        return any(texts) if self.is_darts else any(text and text.strip("0.") for text in texts)
 
 
 def lacks_counts(document: Document) -> bool | None:
     """Whether a download has DART's headings but no count yet; None if it lacks the headings."""
-    tables = _tables(document)
+    tables = daily_tables(document)
     rows = (row for table in tables for row in table if row.raw("date")[:1].isdigit())
     has_fish = any(row.text(field) for row in rows for field in COUNT_COLUMNS)
     return not has_fish if tables else None
 
 
 def _read(document: Document, batch: Batch) -> None:
-    for table in _tables(document):
-        warn_of_unread_counts(table)
-        download = read_download(table, batch)
-        generated = download.generated
-        fields = [field for field in COUNT_COLUMNS if field in table]
-        for (dam, year), days in _seasons(download.rows, fields, batch).items():
-            days.sort(key=lambda day: day.date)
-            with_fish = (day.date for day in reversed(days) if any(map(day.row.text, fields)))
-            last_fish = next(with_fish, date.min)
-            pending = days_not_yet_counted([day.date for day in days], last_fish, generated)
-            for day in (day for day in days if day.date in pending):
-                batch.skip(
-                    Code.NO_VALUE,
-                    "The day had not been counted when the file was made.",
-                    day.row.line,
+    seasons = _whole_dams(_seasons(document, batch), batch)
+    read = [(s, columns) for s in seasons if (columns := _columns(s, batch))]
+    with_fish: dict[tuple[str, str], set[int]] = defaultdict(set)
+    for season, columns in read:
+        for field in (field for field, column in columns.items() if any(column.counts)):
+            with_fish[season.dam, field].add(season.year)
+    years = {(season.dam, season.year) for season, _ in read}
+    for season, columns in read:
+        dam, days, generated = season.dam, season.days, season.generated
+        columns = _counted(season, columns, with_fish, batch)
+        _mark_outages(season, columns, batch)
+        for field in columns:
+            if season.year - 1 not in with_fish[dam, field]:
+                _drop_days_before_first(
+                    season, columns, field, (dam, season.year - 1) in years, batch
                 )
-            days = [day for day in days if day.date not in pending]
-            if not days:
-                continue
-            if last_fish == date.min and len(fields) > 1 and _spans_season(dam, days):
-                reason = "No fish were counted in the year."
-                batch.skip(Code.NO_VALUE, reason, days[0].row.line, row_count=len(days))
-                continue
-            columns = _counted(dam, days, fields, batch)
-            _mark_outages(days, columns, batch)
-            _warn_of_no_wild_steelhead(dam, days, columns, batch)
-            batch.add_frame("dam_daily", _counts(dam, days, columns))
-            held = {day.date for day in days}
-            batch.edition = max(batch.edition or date.min, generated or date.min, *held)
-            if shortfall := describe_shortfall(dam, held, generated):
-                batch.warn(
-                    Code.PARTIAL_SEASON,
-                    shortfall,
-                    days[-1].row.line,
-                    dataset="dam_daily",
-                    year=year,
-                )
+        _warn_of_no_wild_steelhead(dam, days, columns, batch)
+        batch.add_frame("dam_daily", _counts(dam, days, columns))
+        held = {day.date for day in days}
+        batch.edition = max(batch.edition or date.min, generated or date.min, *held)
+        if shortfall := describe_shortfall(dam, held, generated):
+            line = days[-1].row.line
+            batch.warn(Code.PARTIAL_SEASON, shortfall, line, dataset="dam_daily", year=season.year)
 
 
-def _seasons(rows: list[Row], fields: list[str], batch: Batch) -> dict[tuple[str, int], list[_Day]]:
+def _seasons(document: Document, batch: Batch) -> list[_Season]:
+    seasons, citations = [], []
+    for first in daily_tables(document):
+        places = None
+        for table in sections(document.name, first):
+            warn_of_unread_counts(table)
+            download = read_download(table, batch)
+            citations.append(publisher(table, download.notes))
+            is_darts = citations[-1] == CITATION
+            is_titled = not (is_darts and has_projects(first)) or first.header_at > 0
+            places = places or Places(first, batch, heed_titles=is_titled)
+            if not is_darts:
+                _settle_dates(download.rows, is_agencys=bool(citations[-1]))
+            for (dam, year), days in _days(download.rows, places, batch).items():
+                if not has_projects(table):
+                    _refuse_repeated_days(days)
+                days.sort(key=lambda day: day.date)
+                seasons.append(_Season(dam, year, days, download.generated, is_darts))
+    batch.citation = " ".join(dict.fromkeys(filter(None, citations))) or None
+    return seasons
+
+
+def _settle_dates(rows: list[Row], *, is_agencys: bool) -> None:
+    """5/1 and 5/2 are two days of May, as the agencies write them, and not two months."""
+    if not rows or rows[0].table.day_first("date") is not None:
+        return
+    dates = {row: found for row in rows if (found := _SLASHED.fullmatch(row.raw("date")))}
+    months, days = ({int(found[at]) for found in dates.values()} for at in (1, 2))
+    if len(months) == 1 and (len(days) > 1 or is_agencys):
+        for row, found in dates.items():
+            row.cells = [*row.cells]
+            row.cells[row.table.positions["date"]] = f"{found[3]}-{found[1]:0>2}-{found[2]:0>2}"
+
+
+def _days(rows: list[Row], places: Places, batch: Batch) -> dict[tuple[str, int], list[_Day]]:
     """Each dam's years. A lost row marks its neighbours, since its own day may be unknown."""
     seasons: dict[tuple[str, int], list[_Day]] = defaultdict(list)
     above, lost_row = None, False
-    for row in rows:
+    for at, row in enumerate(rows):
         try:
-            day, dam = row.date("date"), dam_code(row, batch)
+            day = row.date("date")
+            if not find_dam(name := row.raw("project")) and _SUMMARY.search(name):
+                raise row.error("project", f"'{name}' is not a dam.")
+            dam, ladder = places.of(row)
             run = _run(row, dam, day)
-        except DataError as fault:
-            is_leap_day = fault.column == row.table.heading("date") and _LEAP_DAY.search(
-                row.raw("date")
-            )
-            # DART adds this row to every year, to carry the ten-year averages.
-            if is_leap_day and not any(map(row.text, fields)):
-                batch.skip(
-                    Code.NO_VALUE,
-                    "The year has no 29 February, and the row holds no counts.",
-                    row.line,
-                )
+        except RowError as fault:
+            if reason := _why_no_day(rows, at, fault):
+                batch.skip(*reason, row.line)
                 continue
             batch.leave_out("row", fault)
             lost_row = True
             if above:
                 above.has_gap = True
         else:
-            above, lost_row = _Day(day, row, run, lost_row), False
+            above, lost_row = _Day(day, row, run, lost_row, ladder), False
             seasons[dam, day.year].append(above)
     return seasons
+
+
+def _why_no_day(rows: list[Row], at: int, fault: RowError) -> tuple[Code, str] | None:
+    """Why a row that cannot be read is no loss."""
+    row = rows[at]
+    fields = [field for field in COUNTS if row.text(field)]
+    # DART adds this row to every year, to carry the ten-year averages.
+    if fault.field == "date" and _LEAP_DAY.search(row.raw("date")) and not fields:
+        return Code.NO_VALUE, "The year has no 29 February, and the row holds no counts."
+    label = " ".join(map(row.raw, ("project", "date", "ladder")))
+    if _SUMMARY.search(label) or _adds_up(rows, at, fields):
+        return Code.NOT_WANTED, "A row of totals or averages is not data."
+    if not any(character.isdigit() for cell in row.cells for character in cell):
+        return Code.NOT_WANTED, "A line of text within the table is not data."
+    return None
+
+
+def _adds_up(rows: list[Row], at: int, fields: list[str]) -> bool:
+    """Whether a row with no date is the sum of some rows just above it."""
+    if rows[at].text("date") or not fields:
+        return False
+    with suppress(DataError):
+        left = [rows[at].number(field) or 0 for field in fields]
+        for above, row in enumerate(row for row in reversed(rows[:at]) if row.text("date")):
+            left = [rest - (row.number(f) or 0) for rest, f in zip(left, fields, strict=True)]
+            if above and not any(left):
+                return True
+    return False
+
+
+def _refuse_repeated_days(days: list[_Day]) -> None:
+    """Rows for hours, or for ladders that are not named, are no corrections of each other."""
+    seen: dict[tuple[date, str], Row] = {}
+    for day in days:
+        first = seen.setdefault((day.date, day.ladder), day.row)
+        if first is not day.row and first.cells != day.row.cells:
+            raise day.row.error(
+                "date",
+                f"line {first.line} has this day too. Give one row for each dam and day, or name "
+                "each row's ladder in a column 'Ladder'.",
+            )
+
+
+def _whole_dams(seasons: list[_Season], batch: Batch) -> list[_Season]:
+    """A day counted by ladder is the dam's own total, or else the sum of all its ladders."""
+    ladders: dict[tuple[str, date], dict[str, _Day]] = defaultdict(dict)
+    for season in seasons:
+        for day in (day for day in season.days if day.ladder):
+            ladders[season.dam, day.date][day.ladder] = day
+    if not ladders:
+        return seasons
+    whole = {(s.dam, day.date) for s in seasons for day in s.days if not day.ladder}
+    partial_days = []
+    for season in seasons:
+        dam, days = all_dams().get(season.dam), []
+        for day in season.days:
+            parts = list(ladders[season.dam, day.date].values())
+            if not day.ladder:
+                days.append(day)
+            elif (season.dam, day.date) in whole:
+                batch.skip(Code.NOT_WANTED, "The ladder is in the dam's total.", day.row.line)
+            elif not (dam and dam.ladders and len(parts) >= dam.ladders):
+                partial_days.append((dam.name if dam else season.dam, day))
+            elif day is parts[0]:
+                row = _sum_of([part.row for part in parts], batch)
+                days.append(_Day(day.date, row, day.run, any(part.has_gap for part in parts)))
+        season.days = days
+    seasons = [season for season in seasons if season.days]
+    for name, day in partial_days:
+        problem = f"counts by ladder are not known to cover the whole of {name}"
+        if not seasons:
+            raise day.row.error(None, f"these {problem}. Give the dam's daily totals.")
+        message = f"Some days are left out, since their {problem}. Give the dam's totals for them."
+        batch.warn(
+            Code.PARTIAL_SEASON, message, day.row.line, dataset="dam_daily", year=day.date.year
+        )
+    return seasons
+
+
+def _sum_of(rows: list[Row], batch: Batch) -> Row:
+    first = rows[0]
+    cells = [*first.cells, *[""] * (len(first.table.headings) - len(first.cells))]
+    for field in (field for field in COUNTS if any(row.raw(field) for row in rows)):
+        if field in first.table:
+            counts = [batch.cell(partial(_count, r), field) for r in rows if field in r.table]
+            is_whole = len(counts) == len(rows) and None not in counts
+            total = str(sum(filter(None, counts))) if is_whole else "not counted"
+            cells[first.table.positions[field]] = total
+    return Row(first.table, cells, first.line)
+
+
+def _columns(season: _Season, batch: Batch) -> dict[str, _Column]:
+    """The season's counts, once it has lost the days that nobody had counted yet."""
+    days, fields = season.days, season.fields
+    with_fish = (day.date for day in reversed(days) if season.says_something(day, fields))
+    last_fish = next(with_fish, date.min)
+    # A few days of zeros, with nothing else, are a quiet time of the year.
+    if last_fish > date.min or not any(day.row.text(f) for day in days for f in fields):
+        pending = days_not_yet_counted([day.date for day in days], last_fish, season.generated)
+        for day in (day for day in days if day.date in pending):
+            reason = "The day had not been counted when the file was made."
+            batch.skip(Code.NO_VALUE, reason, day.row.line)
+        days = season.days = [day for day in days if day.date not in pending]
+    if not days:
+        return {}
+    if last_fish == date.min and len(fields) > 1 and _spans_season(season.dam, days):
+        reason = "No fish were counted in the year."
+        batch.skip(Code.NO_VALUE, reason, days[0].row.line, row_count=len(days))
+        return {}
+    rows = [day.row for day in days]
+    cells = list(zip_longest(rows[0].table.headings, *(row.cells for row in rows), fillvalue=""))
+    positions = rows[0].table.positions
+    columns = {field: _column(rows, cells[positions[field]][1:], field, batch) for field in fields}
+    for whole, main, other in SUMS:
+        _settle_sum(rows, columns, whole, main, other, batch)
+    return {field: columns[field] for field in COUNT_COLUMNS if field in columns}
+
+
+def _settle_sum(
+    rows: list[Row], columns: dict[str, _Column], whole: str, main: str, other: str, batch: Batch
+) -> None:
+    """Fill in the adults, or all steelhead, from the other two columns; or check all three."""
+    stored, source, sign = (main, whole, -1) if main in COUNT_COLUMNS else (whole, main, 1)
+    if source not in columns or other not in columns:
+        return
+    pairs = zip(columns[source].counts, columns[other].counts, strict=True)
+    implied = [None if a is None or b is None else a + sign * b for a, b in pairs]
+    if stored not in columns or (any(implied) and not any(columns[stored].counts)):
+        columns[stored] = _Column(implied, columns[source].is_blank and columns[other].is_blank)
+    elif any(columns[source].counts):
+        for row, given, count in zip(rows, columns[stored].counts, implied, strict=True):
+            if count and given is not None and given != count:
+                named = [f"'{row.table.heading(field)}'" for field in (whole, main, other, stored)]
+                message = "{} is not the sum of {} and {}. {} is loaded as written.".format(*named)
+                batch.warn(Code.FIGURES_DISAGREE, message, row.line, dataset="dam_daily")
 
 
 def _counts(dam: str, days: list[_Day], columns: dict[str, _Column]) -> pl.DataFrame:
@@ -194,25 +372,70 @@ def _counts(dam: str, days: list[_Day], columns: dict[str, _Column]) -> pl.DataF
     )
 
 
-def _counted(dam: str, days: list[_Day], fields: list[str], batch: Batch) -> dict[str, _Column]:
+def _counted(
+    season: _Season,
+    columns: dict[str, _Column],
+    with_fish: Mapping[tuple[str, str], set[int]],
+    batch: Batch,
+) -> dict[str, _Column]:
     """A column that is blank through a whole season was not counted in that year.
 
     In part of a season it is kept as zeros, which the views show only once a fish is counted.
+    Zeros are as good as blanks in the years before the first fish. `with_fish` has those years.
     """
-    doubted = set(fields) if _spans_season(dam, days) else {"Sockeye"}
-    doubted -= always_counted(dam)
-    rows = [day.row for day in days]
-    cells = list(zip_longest(rows[0].table.headings, *(row.cells for row in rows), fillvalue=""))
-    positions = rows[0].table.positions
-    columns = {field: _column(rows, cells[positions[field]][1:], field, batch) for field in fields}
-    return {
-        field: column
-        for field, column in columns.items()
-        if not (column.is_blank and field in doubted) and column.counts.count(None) < len(days)
-    }
+    dam, days, always = season.dam, season.days, always_counted(season.dam)
+    doubted = (set(columns) if _spans_season(dam, days) else {"Sockeye"}) - always
+    kept = {}
+    for field, column in columns.items():
+        if column.states_zero:
+            first = min(with_fish[dam, field], default=None)
+            if season.is_darts:
+                is_true = first is None or first <= season.year or field in always
+            else:
+                is_true = first is not None and first <= season.year and field not in NEVER_ZERO
+            column = replace(column, is_blank=not is_true)
+            if not is_true and field in doubted:
+                heading = days[0].row.table.heading(field)
+                reason = f"'{heading}' is 0 all year, which is taken as not counted."
+                batch.skip(Code.NO_VALUE, reason, days[0].row.line, source_column=heading)
+        if not (column.is_blank and field in doubted) and column.counts.count(None) < len(days):
+            kept[field] = column
+    return kept
 
 
-def _mark_outages(days: list[_Day], columns: dict[str, _Column], batch: Batch) -> None:
+def _drop_days_before_first(
+    season: _Season, columns: dict[str, _Column], field: str, is_new: bool, batch: Batch
+) -> None:
+    """Counting may begin within a year. `is_new` if the file has none of these the year before."""
+    counts = columns[field].counts
+    first = next((at for at, count in enumerate(counts) if count), 0)
+    if first < _OUTAGE_DAYS:
+        return
+    if among := columns.get(_PART_OF.get(field, "")):
+        early = list(filter(None, among.counts[:first]))
+        before, after = sum(early), sum(filter(None, among.counts[first:]))
+        # At the share that they make up later, many would have been seen.
+        is_late = before * sum(filter(None, counts)) >= _MANY_FISH * max(after, 1)
+        if field != "Wild Steelhead":
+            is_late &= before >= _JACKS_LATEST_SHARE * (before + after)
+            is_late &= sum(fish >= _FISH_ON_A_RUN_DAY for fish in early) >= _JACKS_LATEST_DAYS
+    else:
+        is_late = is_new and (counts[first] or 0) >= _MANY_FISH
+        is_late &= field not in always_counted(season.dam)
+    if is_late:
+        counts[:first] = [None] * first
+        day = season.days[first]
+        message = (
+            f"'{day.row.table.heading(field)}' seems to have been first counted on "
+            f"{day.date.day} {day.date:%B} {season.year}. The days before are taken as not "
+            "counted, so those fish are incomplete for the year."
+        )
+        batch.warn(
+            Code.PARTIAL_SEASON, message, day.row.line, dataset="dam_daily", year=season.year
+        )
+
+
+def _mark_outages(season: _Season, columns: dict[str, _Column], batch: Batch) -> None:
     """Blank days in the thick of a run are days on which nobody counted."""
     daily = zip(*(column.counts for column in columns.values()), strict=True)
     fish = [sum(filter(None, counts)) for counts in daily]
@@ -221,8 +444,8 @@ def _mark_outages(days: list[_Day], columns: dict[str, _Column], batch: Batch) -
         before, after = places[0] - 1, places[-1] + 1
         if has_fish or len(places) < _OUTAGE_DAYS or before < 0 or after == len(fish):
             continue
-        blank = days[before + 1 : after]
-        is_written = any(day.row.text(field) for day in blank for field in columns)
+        blank = season.days[before + 1 : after]
+        is_written = any(season.says_something(day, columns) for day in blank)
         if is_written or min(fish[before], fish[after]) < _MANY_FISH:
             continue
         for day in blank:
@@ -230,8 +453,9 @@ def _mark_outages(days: list[_Day], columns: dict[str, _Column], batch: Batch) -
         first, last = blank[0].date, blank[-1].date
         message = (
             f"Every count from {first.day} {first:%B} to {last.day} {last:%B} {last.year} is "
-            f"blank, between days with {fish[before]:,} and {fish[after]:,} fish. These days are "
-            "taken as not counted, so the run is incomplete. If no fish passed, write 0."
+            f"{'blank' if season.is_darts else 'blank or 0'}, between days with {fish[before]:,} "
+            f"and {fish[after]:,} fish. These days are taken as not counted, so the run is "
+            f"incomplete.{' If no fish passed, write 0.' * season.is_darts}"
         )
         batch.warn(
             Code.PARTIAL_SEASON, message, blank[0].row.line, dataset="dam_daily", year=last.year
@@ -337,8 +561,8 @@ def _run(row: Row, dam: str, day: date) -> str | None:
 
 READER = Reader(
     "dart-daily",
-    "DART daily adult counts at a dam",
-    lambda document, _: bool(_tables(document)),
+    "Daily adult counts at a dam (DART, Fish Passage Center, Corps of Engineers)",
+    lambda document, _: bool(daily_tables(document)),
     _read,
     order=20,
 )

@@ -1,4 +1,4 @@
-"""What DART's daily and annual ladder counts share: their species columns and dam names."""
+"""What daily and annual ladder counts share: their species columns and dam names."""
 
 import re
 from dataclasses import dataclass
@@ -36,20 +36,22 @@ TALLIES = (
 COUNT_COLUMNS: Columns = {
     "Chinook": ["Chin", "Chinook Adult", "Chinook Adults", "Adult Chinook"],
     "Jack Chinook": ["JChin", "Chinook Jack", "Chinook Jacks"],
-    "Steelhead": ["Stlhd"],
+    "Steelhead": ["Stlhd", "All Steelhead", "Total Steelhead", "Steelhead Total", "Steelhead All"],
     "Wild Steelhead": ["WStlhd", "Steelhead Wild", "Unclipped Steelhead", "Steelhead Unclipped"],
     "Sockeye": ["Sock"],
     "Coho": ["Coho Adult", "Coho Adults", "Adult Coho"],
     "Jack Coho": ["JCoho", "Coho Jack", "Coho Jacks"],
     "Chum": [],
     "Pink": [],
-    "Shad": [],
+    "Shad": ["American Shad"],
     # Older files count lamprey by day only, so the daytime column continues them.
-    "Lamprey": ["Lmpry", "LmpryDay", "Lamprey Daytime", "Lamprey Day"],
+    "Lamprey": ["Lmpry", "LmpryDay", "Lamprey Daytime", "Lamprey Day", "Day Lamprey"],
     "Bull Trout": ["BTrout"],
 }
 # The Columbia and Snake dams have counted these since their ladders opened.
 _ALWAYS_COUNTED = {"Chinook", "Steelhead", "Sockeye"}
+# Counting of these has lapsed in some years, which is also written as 0.
+NEVER_ZERO = {"Lamprey", "Wild Steelhead"}
 # Salmon columns, other than DART's ten-year averages and its run label.
 _SALMON = re.compile(r"^(?!.*(10y|avg|average|run$)).*(chin|st(ee)?lh|sock|coho|jack)")
 
@@ -68,7 +70,7 @@ def warn_of_unread_counts(table: Table) -> None:
     remedy = "Give it DART's heading, or copy it into `salmon template dam-counts`."
     table.warn_of_unread(_SALMON, remedy)
     for tally in TALLIES:
-        if tally.jacks in table and tally.adults not in table:
+        if tally.jacks in table and not (tally.adults in table or f"All {tally.adults}" in table):
             table.warn(
                 Code.COLUMN_NOT_READ,
                 f"There is no column '{tally.adults}', so only its jacks are loaded.",
