@@ -19,6 +19,7 @@ from salmon.ingest.readers.ocean.sites import (
     site_fields,
     site_in,
     site_named,
+    site_titled,
 )
 from salmon.ingest.readers.ocean.values import (
     add_monthly_means,
@@ -100,7 +101,7 @@ def _read_listing(listing: Listing, batch: Batch, file: str) -> None:
     readings: dict[Product, Readings] = defaultdict(list)
     for field, (stated, titled) in _columns(listing, time, prose, file).items():
         if stated.indicator == "sst":
-            titled = _buoy(titled, set(known.values()), file, batch)
+            titled = _buoy(site_titled("sst", prose), set(known.values()), file, batch)
         filled = {site: site.within(titled) for site in known.values()}
         sites = [filled[site] for _, site in sound.values()]
         at_site = products_at(stated, sites, days)

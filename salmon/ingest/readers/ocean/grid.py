@@ -155,8 +155,12 @@ def _read_stations(listing: Listing, batch: Batch, header: list[str]) -> None:
     months = _month_fields(keys)
     rows, prose = listing.read(batch, "year", headings)
     product = products.upwelling("pfel-monthly", prose)
+    named = "sst" if products.names_temperature(prose) else products.indicator_named(prose)
+    if named in ("sst", "cuti", "beuti"):
+        product = Product(named, UNSTATED)
+        warn_if_unstated(batch, product)
     for row, station in sound_rows(batch, _whole_rows(rows, listing, batch), _station):
-        if (station.north or 0) % _PFEL_SPACING_DEGREES:
+        if product.series != UNSTATED and (station.north or 0) % _PFEL_SPACING_DEGREES:
             batch.warn(
                 Code.GUESSED_MEANING,
                 f"{station.north:g}N {station.west:g}W is not one of the usual upwelling stations. "

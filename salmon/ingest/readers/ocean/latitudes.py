@@ -11,7 +11,7 @@ from salmon.errors import DataError
 from salmon.ingest.batch import Batch
 from salmon.ingest.formats import Reader
 from salmon.ingest.readers.ocean.listing import Listing, find_listings, month_in
-from salmon.ingest.readers.ocean.products import Product, indicator_named
+from salmon.ingest.readers.ocean.products import Product, indicator_named, names_temperature
 from salmon.ingest.readers.ocean.sites import products_at, site_fields, site_in, site_named
 from salmon.ingest.readers.ocean.values import (
     add_monthly_means,
@@ -58,15 +58,15 @@ def _read_listing(listing: Listing, batch: Batch, file: str) -> None:
     sound = dict(sound_rows(batch, all_rows, lambda row: (_day(row), site_in(row, placing))))
     rows, days = list(sound), [day for day, _ in sound.values()]
     indicator = indicator_named(prose)
-    if indicator not in ("cuti", "beuti"):
+    if indicator not in ("cuti", "beuti") and not names_temperature(prose):
         indicator = _told_by_size(rows, days, fields) or _told_by_name(file)
     if indicator is None:
         raise unnamed_index(file, "CUTI or BEUTI")
-    daily = "day" in headings
+    daily, titled = "day" in headings, site_named(prose.rpartition(listing.header[0])[0])
     for field in fields.values():
         column = site_named(headings[field].lstrip("Xx"))
         at_latitude = {
-            site: replace(site, north=column.north, west=column.west or site.west)
+            site: replace(site, north=column.north, west=column.west or site.west or titled.west)
             for site in {site for _, site in sound.values()}
         }
         sites = [at_latitude[site] for _, site in sound.values()]

@@ -50,6 +50,10 @@ class Listing:
         start = self._header_at + (0 if _STATION.match(" ".join(self.header)) else 1)
         prose, kept = [" ".join(row) for row in raw[:start]], []
         for index in range(start, len(split)):
+            # A position, 52N 130W, that has one heading stays one cell.
+            is_cut = len(raw[index]) == len(header) < len(split[index])
+            if is_cut and not (headings or self.lined_up):
+                split[index] = [cell.strip() for cell in raw[index]]
             cells = split[index]
             if self._is_data(cells, positions[key]):
                 kept.append(index)

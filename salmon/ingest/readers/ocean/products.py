@@ -78,6 +78,12 @@ def indicator_named(text: str) -> str | None:
     return min(starts, key=starts.__getitem__, default=None)
 
 
+def names_temperature(text: str) -> bool:
+    """Whether the text names sea temperature and no index, such as the PDO, that is made of it."""
+    found = re.search(r"(?i)sst\b|sea.surface temp", text.replace("_", " "))
+    return bool(found) and not indicator_named(text)
+
+
 def upwelling(series: str, text: str) -> Product:
     """Bakun's index, or its anomaly if the text says so. It has yet to be given its station."""
     return Product("upwelling-anomaly" if "anomal" in text.casefold() else "upwelling", series)
