@@ -1,5 +1,6 @@
 """Every kind of typed data. The templates, the reader and the manual's tables come from these."""
 
+import re
 from functools import partial
 
 from salmon.errors import UsageError
@@ -633,7 +634,11 @@ _MISSING = (-99, -99.9, -99.99, 99.99)
 
 
 def _settle_index(values: Values) -> None:
-    indicator, value = values["indicator"], values["value"]
+    # An index at another site, such as sst-52n-130w, has the same limits.
+    indicator, value = (
+        re.sub(r"-([0-9]+[n-]|46[0-9]{3}$).*", "", values["indicator"]),
+        values["value"],
+    )
     low, high = _RANGES.get(indicator, (value, value))
     if value in _MISSING and indicator != "upwelling":
         del values["value"]

@@ -12,6 +12,7 @@ from typing import Any
 
 from salmon.errors import DataError
 from salmon.ingest.batch import Batch
+from salmon.ingest.readers.ocean.sites import typed_indicator
 from salmon.ingest.readers.tagged_groups import reach_of
 from salmon.ingest.tabular.cells import CellError, parse_number
 from salmon.ingest.tabular.dates import FIRST_YEAR
@@ -572,7 +573,7 @@ class Placer:
     def _indicator(self, keys: CellKeys) -> str:
         text = keys.required("indicator")
         if known := choice("indicator", text):
-            return known
+            return self._at_its_site(known, keys)
         if not slug(text):
             raise keys.error("indicator", f"'{text}' is not the name of an indicator.")
         hint = did_you_mean(text, CHOICES["indicator"])
@@ -580,6 +581,23 @@ class Placer:
             message = f"'{text}' is loaded as an indicator of its own. {hint}"
             self._batch.warn(Code.GUESSED_MEANING, message, keys.row.line, dataset="ocean_indices")
         return slug(text)
+
+    def _at_its_site(self, indicator: str, keys: CellKeys) -> str:
+        row, places = keys.row, set(keys.column.places)
+        text = "\n".join(
+            note.text
+            for note in keys.layout.notes
+            if (note.places is None or note.places & places)
+            and (note.lines is None or row.line in note.lines)
+        )
+        name = typed_indicator(indicator, keys.layout.sources.get(row.line, row), text)
+        if name != indicator:
+            message = (
+                f"This is not the site off Oregon that the indicator {indicator} stands for, "
+                f"so it is kept apart as {name}."
+            )
+            self._batch.warn(Code.KEPT_APART, message, row.line, dataset="ocean_indices")
+        return name
 
     def _record(self, population: Population, line: int) -> None:
         """Store a name that came from another file, so that undoing that one cannot orphan it."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from salmon.errors import DataError
 from salmon.ingest.batch import Batch
+from salmon.ingest.readers.ocean.sites import gives_site
 from salmon.ingest.tabular.cells import (
     MISSING_CODES,
     MISSING_CODES_BUT_99,
@@ -63,8 +64,10 @@ class Records:
         self.has_values = False
 
     def read(self, layout: Layout) -> None:
+        is_ocean = all(column.meaning.kind.name == "ocean-indices" for column in layout.columns)
         for label, reason in layout.unread.items():
-            self._warn_of_unread(layout, label, reason)
+            if not (is_ocean and gives_site(layout.table, label)):
+                self._warn_of_unread(layout, label, reason)
         for code, message, line, heading in layout.doubts:
             self._batch.warn(code, message, line, source_column=heading)
         for line in sorted(layout.summary_lines):
