@@ -41,6 +41,13 @@ _NOT_ALWAYS_COUNTED = (
     "origin = 'wild' OR species NOT IN ('chinook', 'steelhead', 'sockeye') "
     f"OR {_OFF_THE_MAIN_RIVERS}"
 )
+_ALL_ZERO = (
+    "SELECT load_id FROM observations.dam_daily "
+    f"WHERE {_NOT_ALWAYS_COUNTED} GROUP BY load_id, dam, year(date), species, origin "
+    "HAVING bool_and(coalesce(adults, 0) = 0 AND coalesce(jacks, 0) = 0)"
+)
+_ELSEWHERE = "An index from another place could replace the Oregon station's."
+_HOLDS_INDICES = "SELECT load_id FROM observations.ocean_indices"
 _BY_SPELLING = (
     "Outside the interior, a population or an ESU was known only by the file's spelling, so it "
     "could be held twice, take another's rows, or have a part stand for it."
@@ -65,9 +72,7 @@ CORRECTIONS = (
         "dart-daily",
         "0.2.0",
         "A species that the dam did not count was stored as a count of zero.",
-        "SELECT load_id FROM observations.dam_daily "
-        f"WHERE {_NOT_ALWAYS_COUNTED} GROUP BY load_id, dam, year(date), species, origin "
-        "HAVING bool_and(coalesce(adults, 0) = 0 AND coalesce(jacks, 0) = 0)",
+        _ALL_ZERO,
     ),
     Correction(
         "dart-daily",
@@ -105,6 +110,21 @@ CORRECTIONS = (
     *(
         Correction(format, "0.3.0", _BY_SPELLING, _NAMES_A_POPULATION)
         for format in ("typed", "mapping", "idfg-redds", "redd-points")
+    ),
+    Correction("mapping", "0.3.0", "One of several reaches could be stored as the whole."),
+    *(
+        Correction(format, "0.3.0", _ELSEWHERE, _HOLDS_INDICES)
+        for format in ("typed", "mapping", "ocean-dated")
+    ),
+    *(
+        Correction(format, "0.3.0", "Temperatures could be stored as upwelling.", "SELECT NULL")
+        for format in ("ocean-grid", "ocean-latitudes")
+    ),
+    Correction(
+        "dart-daily",
+        "0.3.0",
+        "Zeros before a species was counted, or one ladder's counts, were stored as the dam's.",
+        _ALL_ZERO,
     ),
 )
 

@@ -13,6 +13,7 @@ from salmon.ingest.identify import FIRST_GROUP_ID, Naming
 from salmon.notice_codes import Code
 from salmon.registry import Esu, Population
 from salmon.registry.agency_names import agency_names
+from salmon.registry.catalogue import lists_populations
 from salmon.registry.spelling import species_in
 from salmon.wording import lines_named
 
@@ -73,6 +74,11 @@ class _Scales:
         if abroad:
             return self._between_esus(naming, clues, abroad)
         if other_species:
+            # With no row that fits the ESU, that may be the slip. The rows are held, but apart.
+            if not (by_id or any(key[0] == esu.id for key in self._years)) and lists_populations(
+                esu.id
+            ):
+                return self._as_written(naming)
             said = f"'{naming.name}' is under {esu.name}, but its species is {other_species}"
             is_outweighed = by_id and not self._collides(naming, by_id)
             return self._settle(naming, by_id if is_outweighed else None, said)
@@ -83,7 +89,7 @@ class _Scales:
             return self._as_written(naming)
         is_taken = self._collides(naming, rival)
         # Outside the registry, two rivers of one name are told apart by their ids.
-        if not rival.status and (is_taken or not self._years[rival.esu, rival.id]):
+        if not rival.status and (is_taken or not self._held(rival)):
             return self.accept(naming)
         said = f"'{naming.name}' has an id that is not that of {rival.name}"
         return self._settle(naming, None if is_taken else rival, said)
@@ -111,7 +117,7 @@ class _Scales:
         weights = {each: votes[each] + self._fit(naming, each) for each in votes}
         winner = max(weights, key=weights.__getitem__)
         is_tie = weights[by_id] == weights[rival]
-        is_open = is_tie and any(self._years[each.esu, each.id] for each in votes)
+        is_open = is_tie and any(map(self._held, votes))
         is_safe = votes[winner] == max(votes.values()) and not self._collides(naming, winner)
         said = f"'{naming.name}' has the id of {by_id.name}"
         return self._settle(naming, winner if is_safe and not is_open else None, said)
@@ -120,11 +126,14 @@ class _Scales:
         """Rows that fill a gap in a series probably belong to it, and rows that repeat it don't."""
         if self._collides(naming, population):
             return -1
-        return 1 if self._years[population.esu, population.id] else 0
+        return 1 if self._held(population) else 0
 
     def _collides(self, naming: Naming, population: Population) -> bool:
-        taken = self._years[population.esu, population.id]
+        taken = self._held(population)
         return any(use.year in taken for use in self._uses[naming])
+
+    def _held(self, population: Population) -> set[int]:
+        return self._years.get((population.esu, population.id), set())
 
     def _settle(self, naming: Naming, winner: Population | None, said: str) -> Population | None:
         uses = self._uses[naming]

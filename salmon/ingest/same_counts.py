@@ -21,6 +21,9 @@ from salmon.wording import year_ranges
 SMALLEST_COUNT, FEWEST_COUNTS, UNBROKEN_YEARS = 10, 3, 6
 _PAIR = ("esu", "population", "other")
 _IS_TELLING = pl.col("value") >= SMALLEST_COUNT
+_IS_SAME_ROW = ((pl.col("wild") - pl.col("other_wild")).abs() < 0.1 * pl.col("value")).fill_null(
+    True
+)
 
 # The rows to set aside, and the code and words of their warning.
 Copy = tuple[list[dict[str, Any]], Code, str]
@@ -31,7 +34,9 @@ def same_counts(
 ) -> Iterator[Copy]:
     """`spawners` are the values in use, and `ranks` all that were given, the weakest first."""
     counts = _whole_fish(spawners)
-    others = counts.select("esu", "year", "value", other="population", other_load="load_id")
+    others = counts.select(
+        "esu", "year", "value", other="population", other_load="load_id", other_wild="wild"
+    )
     matches = (
         counts.filter(pl.col("value") > 0)
         .join(others, on=["esu", "year", "value"])
@@ -51,11 +56,14 @@ def same_counts(
         aside, kept = (members.get(each) for each in ids)
         if not (aside and kept and _are_summed_together(aside, kept)):
             continue
+        are_listed = registry.is_declared(aside) and registry.is_declared(kept)
+        # Two listed populations are known to be two, so only whole rows count as copies.
+        rows = rows.filter(_IS_SAME_ROW) if are_listed else rows
         matched = rows.filter(_IS_TELLING)["year"].to_list()
         is_most = 2 * len(matched) > len(years[esu, aside.id] & years[esu, kept.id])
-        if not (is_most or _longest_run(matched) >= UNBROKEN_YEARS):
+        if len(matched) < FEWEST_COUNTS or not (is_most or _longest_run(matched) >= UNBROKEN_YEARS):
             continue
-        is_whole = is_most and not (registry.is_declared(aside) and registry.is_declared(kept))
+        is_whole = is_most and not are_listed
         loads = ranks.filter(esu=esu)["load_id"].reverse().unique(maintain_order=True).to_list()
         standing = {
             # The greater is kept: a listed name, the newer file's figures, the longer series.
@@ -97,7 +105,13 @@ def _whole_fish(spawners: pl.DataFrame) -> pl.DataFrame:
     natural = pl.coalesce("natural_spawners", pl.col("total_spawners") * pl.col("fraction_wild"))
     return pl.concat(
         spawners.select(
-            "esu", "population", "year", "load_id", line="source_line", value=measure.round()
+            "esu",
+            "population",
+            "year",
+            "load_id",
+            line="source_line",
+            value=measure.round(),
+            wild=natural,
         )
         for measure in (pl.col("total_spawners"), natural)
     ).drop_nulls("value")

@@ -14,6 +14,7 @@ from typing import Any
 import polars as pl
 
 from salmon.ingest.file_checks import about, figure, heading_of
+from salmon.ingest.harvest_checks import harvests_below_parts
 from salmon.ingest.same_counts import same_counts
 from salmon.ingest.tabular.document import Document
 from salmon.notice_codes import Code
@@ -171,6 +172,9 @@ def _findings(
         for column, rows in in_use.items()
     }
     yield from _surprises(dataset, suspects, held)
+    for column, values in in_use.items() if dataset.name == "harvest" else ():
+        for rows, message in harvests_below_parts(column, values, held, loads):
+            yield _finding(dataset, rows, column, Code.WHOLE_BELOW_PART, message)
     yield from _doubtful_editions(editions, in_use, loads)
     if dataset.name == "spawners":
         yield from _totals_not_used(dataset, in_use, given, loads)

@@ -83,7 +83,7 @@ def warnings():
         (typed([2005], older(SPRING, -2)), SPRING),
         (noaa((YEARS, {2: 1}), esu="Oregon Coast Coho Salmon ESU", name="Alsea River"), {3: 1}),
         (
-            noaa((YEARS, {2: 0.4, 3: 0.6}), esu="Columbia River Chum ESU", name="A"),
+            noaa((YEARS, {2: 0.4, 3: 0.6}), esu="Columbia River Chum ESU", name="Washougal River"),
             {3: 0.4, 4: 0.6},
         ),
         (

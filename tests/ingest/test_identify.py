@@ -59,7 +59,7 @@ def test_two_runs_of_a_river_stay_apart_after_a_mention_with_no_run():
 
 def test_two_ids_under_one_name_are_two_populations():
     mentions = [("Beaver Creek", {"cax_popid": number}) for number in (601, 602)]
-    first, second = meet("Oregon Coast Coho Salmon ESU", *mentions)[0]
+    first, second = meet("Heron Bay Coho Salmon ESU", *mentions)[0]
     assert (first.id, second.id) == ("beaver-creek", "beaver-creek-602")
 
 
@@ -79,7 +79,7 @@ def test_unlisted_clearwater_chinook_are_not_pooled_with_the_listed_esu():
 @pytest.mark.parametrize(
     ("esu", "written", "mpg"),
     [
-        ("Lower Columbia River Chinook Salmon ESU", "Coast fall", "Coastal"),
+        ("Lower Columbia River Chinook Salmon ESU", "Fall, Coast", "Coast fall"),
         (
             "Puget Sound Steelhead DPS",
             "Central & South Puget Sound",

@@ -156,7 +156,7 @@ def test_clearwater_chinook_under_any_heading_are_known_by_name_and_id_together(
 
 
 def test_an_esu_with_no_list_takes_any_population():
-    found, said = meet("Oregon Coast Coho Salmon ESU", "Heron Creek")
+    found, said = meet("Heron Bay Coho Salmon ESU", "Heron Creek")
     assert (found.kind, said) == ("population", "")
 
 

@@ -80,7 +80,7 @@ def test_the_released_templates_work_as_overrides(release, warehouse_with, tmp_p
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     for part in (
         "Status report · Ours",
-        "How many fish?",
+        "How many fish?" if release.name == "0.1.0" else "How sure",
         "is historical",
         "<b>Table 2.</b>",
         "<b>Figure 2.</b>",

@@ -68,7 +68,10 @@ def test_locations_agree_with_the_reference_but_for_redfish_lake():
     held = as_points(by_number("location"))
     with (SHARED / "northwest" / "locations.csv").open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
-            assert held.pop(row["nmfs_popid"])[:2] == (float(row["latitude"]), float(row["longitude"]))
+            assert held.pop(row["nmfs_popid"])[:2] == (
+                float(row["latitude"]),
+                float(row["longitude"]),
+            )
     assert held == points(rows, "nmfs_popid")
     dams = reference("locations", kind="dam")
     assert as_points(dam_locations(Config())) == points(dams, "ictrt_code")

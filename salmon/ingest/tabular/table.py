@@ -96,7 +96,7 @@ class Table:
     def heading(self, field: str) -> str:
         return self.headings[self.positions[field]] if field in self else field
 
-    def warn(self, code: Code, message: str, heading: str | None = None) -> None:
+    def warn(self, message: str, heading: str | None = None, *, code: Code = Code.REMARK) -> None:
         """Flag something about the whole table, or one of its columns."""
         self.sheet.remarks.add(
             Remark("warning", code, message, self.sheet.lines[self.header_at], heading)
@@ -107,7 +107,7 @@ class Table:
         read = {heading_key(self.headings[at]) for at in self.positions.values()}
         for heading in self.headings:
             if heading_key(heading) not in read and like.search(heading_key(heading)):
-                self.warn(Code.COLUMN_NOT_READ, f"The column is not read. {remedy}", heading)
+                self.warn(f"The column is not read. {remedy}", heading, code=Code.COLUMN_NOT_READ)
 
     @property
     def units(self) -> Sequence[str]:
@@ -124,7 +124,7 @@ class Table:
             self._doubted.add(field)
             numbers = [cell for cell in self._column(self.positions[field]) if cell[:1].isdigit()]
             if all(cell == "1" or cell.startswith("0") for cell in numbers):
-                self.warn(Code.GUESSED_MEANING, _HIDDEN_PERCENT, self.heading(field))
+                self.warn(_HIDDEN_PERCENT, self.heading(field), code=Code.GUESSED_MEANING)
 
     def day_first(self, field: str) -> bool | None:
         """Whether the column's dates put the day before the month; None where nothing tells."""
@@ -173,10 +173,10 @@ class Table:
         for position in read & sheet.hidden_positions:
             if any(self._column(position)):
                 self.warn(
-                    Code.HIDDEN_COLUMN,
                     f"Column '{self.headings[position]}' is hidden, and is read like the others. "
                     "Delete it if it is not meant to be loaded.",
                     self.headings[position],
+                    code=Code.HIDDEN_COLUMN,
                 )
 
     def _refuse_rival_columns(self) -> None:

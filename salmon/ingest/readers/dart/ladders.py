@@ -72,8 +72,8 @@ def warn_of_unread_counts(table: Table) -> None:
     for tally in TALLIES:
         if tally.jacks in table and not (tally.adults in table or f"All {tally.adults}" in table):
             table.warn(
-                Code.COLUMN_NOT_READ,
                 f"There is no column '{tally.adults}', so only its jacks are loaded.",
+                code=Code.COLUMN_NOT_READ,
             )
 
 

@@ -137,10 +137,10 @@ def _add_dam_counts(batch: Batch, table: Table) -> None:
     if earlier_dams:
         places = listed(f"{dam} in {year_ranges(years)}" for dam, years in earlier_dams.items())
         table.warn(
-            Code.MIXED_METHODS,
             f"Before Lower Granite Dam was built, the run was counted at the uppermost dam of the "
             f"time: {places}. Those counts are in the same series.",
             table.heading("CountLocation"),
+            code=Code.MIXED_METHODS,
         )
     has_jacks = all(heading in table for heading in _JACKS)
     read = {at for field, at in table.positions.items() if has_jacks or field not in _JACKS}
