@@ -14,6 +14,7 @@ from salmon.ingest.readers.ocean.listing import Listing, find_listings
 from salmon.ingest.readers.ocean.products import UNSTATED, Product
 from salmon.ingest.readers.ocean.sites import (
     Site,
+    is_any_elsewhere,
     products_at,
     refuse_mixed_sites,
     site_fields,
@@ -138,6 +139,8 @@ def _buoy(titled: Site, in_rows: set[Site], file: str, batch: Batch) -> Site:
     """The site of temperatures whose rows name none. The file's name is the last resort."""
     if titled != Site() or all(replace(site, depth=None) != Site() for site in in_rows):
         return titled
+    if is_any_elsewhere("sst", in_rows):
+        return Site(UNSTATED)
     buoy = site_named(PurePath(file).name).station
     if buoy in ("", products.HOME_BUOY):
         message = (

@@ -6,12 +6,14 @@ A name depends on the site alone, so that one station is one indicator in every 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from salmon.errors import DataError
 from salmon.ingest.readers.ocean.products import HOME_BUOY, UNSTATED, Product
+from salmon.ingest.tabular.cells import is_number
 from salmon.ingest.tabular.sheet import heading_key
 from salmon.ingest.tabular.table import Row, Table
 from salmon.names import slug
@@ -190,9 +192,28 @@ def typed_indicator(indicator: str, row: Row, text: str) -> str:
         return indicator
     table, fields = _placing(row.table)
     site = site_in(Row(table, row.cells, row.line), fields).within(site_titled(indicator, text))
-    if replace(site, depth=None) == Site() and indicator != "sst":
-        return indicator
+    if replace(site, depth=None) == Site():
+        # Among rows from elsewhere, a blank may mean "as above".
+        if _has_other_sites(table, indicator):
+            return f"{indicator}-{UNSTATED}"
+        if indicator != "sst":
+            return indicator
     return located(Product(indicator, ""), site).indicator
+
+
+@lru_cache(maxsize=8)
+def _has_other_sites(placing: Table, indicator: str) -> bool:
+    fields, sites = site_fields(list(placing.positions)), set()
+    for cells in placing.sheet.rows[placing.header_at + 1 :] if fields else ():
+        row = Row(placing, cells, 0)
+        if sum(map(bool, cells)) > 2 and any(map(is_number, cells)):
+            with suppress(DataError):
+                sites.add(site_in(row, fields))
+    return is_any_elsewhere(indicator, sites)
+
+
+def is_any_elsewhere(indicator: str, sites: Collection[Site]) -> bool:
+    return any(_place(indicator, site) not in ("", UNSTATED) for site in sites)
 
 
 def gives_site(table: Table, heading: str) -> bool:

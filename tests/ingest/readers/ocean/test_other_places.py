@@ -81,6 +81,12 @@ def test_a_title_gives_the_place(layout, title, expected):
     assert indicators(f'"{title}"\n{layout.format("", "")}') == {expected}
 
 
+def test_a_blank_place_below_a_grid_cell_is_not_the_buoy():
+    typed = TYPED.format(",lat,lon", ",52,230") + "2021,2,9.5,,\n"
+    erddap = ERDDAP.format(",lat,lon", ",52,230") + "2021-02-01T00:00:00Z,9.5,,\n"
+    assert indicators(typed) == indicators(erddap) == {"sst-52n-130w", "sst-unstated"}
+
+
 def test_only_an_index_of_one_place_is_kept_apart():
     text = "Year,Month,Lat,Lon,Upwelling,PDO\n2021,1,48,-125,-99,1\n2021,1,45,-125,-20,\n"
     assert set(read(text).frames["ocean_indices"].select("indicator", "value").rows()) == {
