@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 from itertools import groupby, zip_longest
+from operator import attrgetter
 
 import polars as pl
 
@@ -28,6 +29,7 @@ from salmon.ingest.readers.dart.ladders import (
 )
 from salmon.ingest.readers.dart.layouts import (
     COUNTS,
+    SUMMARY,
     SUMS,
     Places,
     daily_tables,
@@ -40,7 +42,7 @@ from salmon.ingest.tabular.document import Document
 from salmon.ingest.tabular.sheet import Remark, heading_key
 from salmon.ingest.tabular.table import Row, RowError
 from salmon.notice_codes import Code
-from salmon.registry.dams import SHORTEST_SEASON, all_dams, find_dam
+from salmon.registry.dams import SHORTEST_SEASON, all_dams
 from salmon.wording import counted
 
 _RUNS = {"sp": "spring", "su": "summer", "fa": "fall"}
@@ -54,7 +56,6 @@ _OUTAGE_DAYS, _MANY_FISH = 7, 100
 # Jacks come later than adults, but not a month and a fifth of the year's adults later.
 _JACKS_LATEST_DAYS, _JACKS_LATEST_SHARE, _FISH_ON_A_RUN_DAY = 30, 0.2, 10
 _PART_OF = {"Jack Chinook": "Chinook", "Jack Coho": "Coho", "Wild Steelhead": "Steelhead"}
-_SUMMARY = re.compile(r"(?i)\b((sub)?totals?|sum|ytd|to date|average|avg|mean)\b")
 _SLASHED = re.compile(r"([0-9]{1,2})/([0-9]{1,2})/([0-9]{4})")
 _LEAP_DAY = re.compile(
     r"(?<![0-9])(0?2\W29|29\W0?2)(?![0-9])|29\W*feb|feb\w*\W*29|0229$", re.IGNORECASE
@@ -178,8 +179,6 @@ def _days(rows: list[Row], places: Places, batch: Batch) -> dict[tuple[str, int]
     for at, row in enumerate(rows):
         try:
             day = row.date("date")
-            if not find_dam(name := row.raw("project")) and _SUMMARY.search(name):
-                raise row.error("project", f"'{name}' is not a dam.")
             dam, ladder = places.of(row)
             run = _run(row, dam, day)
         except RowError as fault:
@@ -204,7 +203,7 @@ def _why_no_day(rows: list[Row], at: int, fault: RowError) -> tuple[Code, str] |
     if fault.field == "date" and _LEAP_DAY.search(row.raw("date")) and not fields:
         return Code.NO_VALUE, "The year has no 29 February, and the row holds no counts."
     label = " ".join(map(row.raw, ("project", "date", "ladder")))
-    if _SUMMARY.search(label) or _adds_up(rows, at, fields):
+    if SUMMARY.search(label) or _adds_up(rows, at, fields):
         return Code.NOT_WANTED, "A row of totals or averages is not data."
     if not any(character.isdigit() for cell in row.cells for character in cell):
         return Code.NOT_WANTED, "A line of text within the table is not data."
@@ -241,7 +240,7 @@ def _whole_dams(seasons: list[_Season], batch: Batch) -> list[_Season]:
     """A day counted by ladder is the dam's own total, or else the sum of all its ladders."""
     ladders: dict[tuple[str, date], dict[str, _Day]] = defaultdict(dict)
     for season in seasons:
-        for day in (day for day in season.days if day.ladder):
+        for day in filter(attrgetter("ladder"), season.days):
             ladders[season.dam, day.date][day.ladder] = day
     if not ladders:
         return seasons
@@ -288,6 +287,11 @@ def _sum_of(rows: list[Row], batch: Batch) -> Row:
 def _columns(season: _Season, batch: Batch) -> dict[str, _Column]:
     """The season's counts, once it has lost the days that nobody had counted yet."""
     days, fields = season.days, season.fields
+    writes_zeros = not season.is_darts and any(d.row.raw(f) == "0" for d in days for f in fields)
+    if writes_zeros:
+        for day in (day for day in days if not any(map(day.row.text, fields))):
+            batch.skip(Code.NO_VALUE, "The day has no counts.", day.row.line)
+        days = season.days = [day for day in days if any(map(day.row.text, fields))]
     with_fish = (day.date for day in reversed(days) if season.says_something(day, fields))
     last_fish = next(with_fish, date.min)
     # A few days of zeros, with nothing else, are a quiet time of the year.
@@ -307,9 +311,32 @@ def _columns(season: _Season, batch: Batch) -> dict[str, _Column]:
     cells = list(zip_longest(rows[0].table.headings, *(row.cells for row in rows), fillvalue=""))
     positions = rows[0].table.positions
     columns = {field: _column(rows, cells[positions[field]][1:], field, batch) for field in fields}
+    for field in () if season.is_darts else fields:
+        _doubt_blanks(rows, field, columns[field], batch, writes_zeros=writes_zeros)
     for whole, main, other in SUMS:
         _settle_sum(rows, columns, whole, main, other, batch)
     return {field: columns[field] for field in COUNT_COLUMNS if field in columns}
+
+
+def _doubt_blanks(
+    rows: list[Row], field: str, column: _Column, batch: Batch, *, writes_zeros: bool
+) -> None:
+    """A table that writes its zeros means something else by a blank."""
+    if column.is_blank:
+        return
+    blanks = [at for at, row in enumerate(rows) if column.counts[at] == 0 and not row.text(field)]
+    if not blanks:
+        return
+    code, message = Code.DOUBTFUL_ZERO, "Blank days are read as 0. If not, write 'not counted'."
+    if writes_zeros:
+        code, message = (
+            Code.MARKED_MISSING,
+            "Blank days are left out, since zeros are written.",
+        )
+        for at in blanks:
+            column.counts[at] = None
+    heading = rows[0].table.heading(field)
+    batch.warn(code, message, rows[blanks[0]].line, source_column=heading, row_count=len(blanks))
 
 
 def _settle_sum(
@@ -409,7 +436,7 @@ def _drop_days_before_first(
     """Counting may begin within a year. `is_new` if the file has none of these the year before."""
     counts = columns[field].counts
     first = next((at for at, count in enumerate(counts) if count), 0)
-    if first < _OUTAGE_DAYS:
+    if first < _OUTAGE_DAYS or 0 not in counts[:first]:
         return
     if among := columns.get(_PART_OF.get(field, "")):
         early = list(filter(None, among.counts[:first]))
@@ -492,6 +519,8 @@ def _column(rows: list[Row], texts: Sequence[str], field: str, batch: Batch) -> 
     """A blank is zero, and a negative count is fish falling back."""
     if not any(texts):
         return _Column([0] * len(rows), is_blank=True)
+    if "".join(texts).isdecimal() and max(map(len, texts)) < 8:
+        return _Column([int(text) if text else 0 for text in texts], is_blank=False)
     counts = [
         (
             int(text)
@@ -550,9 +579,11 @@ def _warn(code: Code, row: Row, field: str, message: str) -> None:
 
 def _run(row: Row, dam: str, day: date) -> str | None:
     """The file's own label, or else the registry's window."""
-    if "run" not in row.table:
+    if "run" not in row.table.positions:
         return all_dams()[dam].run_on(day) if dam in all_dams() else None
-    if run := _RUNS.get(heading_key(row.raw("run"))[:2]):
+    if not (text := row.raw("run")):
+        return None
+    if run := _RUNS.get(heading_key(text)[:2]):
         return run
     if row.text("run"):
         raise row.error("run", f"'{row.raw('run')}' is not a run. Write Sp, Su or Fa.")
@@ -561,7 +592,7 @@ def _run(row: Row, dam: str, day: date) -> str | None:
 
 READER = Reader(
     "dart-daily",
-    "Daily adult counts at a dam (DART, Fish Passage Center, Corps of Engineers)",
+    "Daily adult counts from DART, the Fish Passage Center or the Corps",
     lambda document, _: bool(daily_tables(document)),
     _read,
     order=20,

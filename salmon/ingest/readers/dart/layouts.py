@@ -71,6 +71,7 @@ _OTHER_COUNTS = re.compile(
     r"\b(smolts?|juveniles?|(sub)?yearlings?|passage index|trap(s|ped|ping)?|catch|harvest|creel"
     r"|mortalit\w+|pit tag\w*|cumulative|averages?|forecasts?|weekly|monthly|hourly|night(time)?)\b"
 )
+SUMMARY = re.compile(r"(?i)\b((sub)?totals?|sum|ytd|to date|average|avg|mean)\b")
 _SECOND_HEADINGS = re.compile(r"adult|jack|clipped|wild|hatchery", re.IGNORECASE)
 
 
@@ -151,7 +152,7 @@ def sections(file: str, table: Table) -> Iterator[Table]:
     sheet, dates = table.sheet, table.positions["date"]
     for at in range(table.header_at + 1, len(sheet.rows)):
         cells = sheet.rows[at]
-        if len(cells) < 2 or (len(cells) > dates and cells[dates][-1:].isdigit()):
+        if (len(cells) > dates and cells[dates][-1:].isdigit()) or not _may_be_header(cells):
             continue
         keys = {heading_key(cell): place for place, cell in reversed(list(enumerate(cells)))}
         if _is_header(keys) and cells != sheet.rows[table.header_at]:
@@ -163,11 +164,16 @@ def sections(file: str, table: Table) -> Iterator[Table]:
     yield table
 
 
+def _may_be_header(cells: Sequence[str]) -> bool:
+    return any(len(cell) < 20 and heading_key(cell) in _KEYS["date"] for cell in cells)
+
+
 def publisher(table: Table, notes: Sequence[str]) -> str | None:
     """The citation of whoever the notes name, or else of the one who uses these headings."""
     text, keys = "\n".join(notes), set(map(heading_key, table.headings))
-    named = [citation for citation, name in _NAMED.items() if re.search(name, text)]
-    named += [citation for citation, own in _HEADED.items() if keys & own]
+    if by := next((citation for citation, name in _NAMED.items() if re.search(name, text)), None):
+        return by
+    named = [citation for citation, own in _HEADED.items() if keys & own]
     if "dam" in keys and keys & {"chinookadult", "cohoadult", "unclippedsteelhead"}:
         named.append(_FPC)
     return next(iter(named), CITATION if has_projects(table) else None)
@@ -179,17 +185,20 @@ class Places:
     def __init__(self, table: Table, batch: Batch, *, heed_titles: bool) -> None:
         self._table, self._batch = table, batch
         self._lines, self._titled = [0], [Place("")]
-        self._known: dict[tuple[str, str, Place], Place] = {}
+        self._known: dict[tuple[str, str, int], Place] = {}
         if heed_titles:
             self._refuse_second_headings()
             self._read_titles()
 
     def of(self, row: Row) -> Place:
-        titled = self._titled[bisect_left(self._lines, row.line) - 1]
-        written = (row.raw("project"), row.raw("ladder"), titled)
+        section = bisect_left(self._lines, row.line) - 1
+        written = (row.raw("project"), row.raw("ladder"), section)
         if place := self._known.get(written):
             return place
+        titled = self._titled[section]
         name, ladder = written[0], " ".join(words(written[1]))
+        if SUMMARY.search(name):
+            raise row.error("project", f"'{name}' is not a dam.")
         ladder = "" if _EVERY_LADDER.fullmatch(ladder) else _ladder_in(ladder) or ladder
         in_name, dams = _ladder_in(name), dams_named(name) or {titled.dam} - {""}
         if "project" not in row.table:

@@ -118,6 +118,14 @@ def test_counting_may_begin_within_a_year():
     }
 
 
+@pytest.mark.parametrize("cell", ["", "NA"])
+def test_a_blank_beside_written_zeros_is_missing(cell):
+    text = f"Dam,Date,ChinookAdult,ChinookJack\nBON,5/1/2024,{cell},1\nBON,5/2/2024,20,"
+    assert chinook(f"{text}0\n") == [("BON", None, 1), ("BON", 20, 0)]
+    assert chinook(f"{text}2\n") == [("BON", 0, 1), ("BON", 20, 2)]
+    assert Code.DOUBTFUL_ZERO in codes(read(f"{text}2\n"))
+
+
 def test_wholes_and_parts_give_or_check_each_other():
     load = read(
         "Dam,Date,All Chinook,Jack Chinook,Clipped Steelhead,Unclipped Steelhead,All Coho\n"
