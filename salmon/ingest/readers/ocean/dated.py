@@ -14,11 +14,13 @@ from salmon.ingest.readers.ocean.listing import Listing, find_listings
 from salmon.ingest.readers.ocean.products import UNSTATED, Product
 from salmon.ingest.readers.ocean.sites import (
     Site,
+    is_any_elsewhere,
     products_at,
     refuse_mixed_sites,
     site_fields,
     site_in,
     site_named,
+    site_titled,
 )
 from salmon.ingest.readers.ocean.values import (
     add_monthly_means,
@@ -100,7 +102,7 @@ def _read_listing(listing: Listing, batch: Batch, file: str) -> None:
     readings: dict[Product, Readings] = defaultdict(list)
     for field, (stated, titled) in _columns(listing, time, prose, file).items():
         if stated.indicator == "sst":
-            titled = _buoy(titled, set(known.values()), file, batch)
+            titled = _buoy(site_titled("sst", prose), set(known.values()), file, batch)
         filled = {site: site.within(titled) for site in known.values()}
         sites = [filled[site] for _, site in sound.values()]
         at_site = products_at(stated, sites, days)
@@ -137,6 +139,8 @@ def _buoy(titled: Site, in_rows: set[Site], file: str, batch: Batch) -> Site:
     """The site of temperatures whose rows name none. The file's name is the last resort."""
     if titled != Site() or all(replace(site, depth=None) != Site() for site in in_rows):
         return titled
+    if is_any_elsewhere("sst", in_rows):
+        return Site(UNSTATED)
     buoy = site_named(PurePath(file).name).station
     if buoy in ("", products.HOME_BUOY):
         message = (
