@@ -69,6 +69,7 @@ _REFERENCE = {
     "name": "it has as many years as {other}, and comes first in the alphabet",
 }
 _LEFT_OUT: dict[LeftOut, str] = {
+    "copied": "it repeats another population's count of that year",
     "excluded": "your settings exclude it under [combined_spawners]",
     "other origin": "it counts fish of another origin than the reference series does",
     "origin unknown": "its total has no fraction wild, in this year or in one nearby",

@@ -111,6 +111,9 @@ def test_of_two_listed_populations_only_the_older_files_copied_years_are_set_asi
     with open_warehouse(DB) as warehouse:
         seen = Study(warehouse, "puget-sound-steelhead").view("spawners")
     assert seen.filter(population="tolt-river")["year"].to_list() == [2007]
+    asked = "explain", "--esu", "puget-sound-steelhead", "--population", "tolt-river"
+    said = " ".join(salmon(*asked, "--year", 2002).out.split())
+    assert "repeats another population's count" in said
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ from salmon.warehouse.lineage import (
     series_in_use,
 )
 
-LeftOut = Literal["excluded", "other origin", "origin unknown", "no total"]
+LeftOut = Literal["excluded", "other origin", "origin unknown", "no total", "copied"]
 # On one scale, counts this many times apart disagree, unless both are of few fish.
 _FAR_APART, _FEW_FISH = 3, 50
 
@@ -167,7 +167,9 @@ def explain(study: Study, population: str, year: int) -> Explanation:
     whose = study.registry.population(population, esu)
     held = population_series(study) if whose.kind == "population" else study.view("spawner_series")
     shown = held.filter(population=whose.id)
-    series = editions_by_series(warehouse, esu, whose.id, year, shown)
+    copies = _copies(study, whose.id, year) if whose.kind == "population" else shown.clear()
+    with_copies = pl.concat([shown, copies], how="diagonal_relaxed")
+    series = editions_by_series(warehouse, esu, whose.id, year, with_copies)
     together = _together(study, whose.id)
     if together and together.population == whose.id:
         group = whose.id + NEIGHBORS
@@ -198,7 +200,18 @@ def explain(study: Study, population: str, year: int) -> Explanation:
         at_dam=at_dam,
         together=together,
     )
-    return _with_model(study, found) if whose.kind == "population" and years else found
+    found = _with_model(study, found) if whose.kind == "population" and years else found
+    if copies.height:
+        return replace(found, left_out=tuple((name, "copied") for name in copies["series"]))
+    return found
+
+
+def _copies(study: Study, population: str, year: int) -> pl.DataFrame:
+    """The rows that the study does not see, since they repeat another population's."""
+    row, key = "esu = ? AND population = ? AND year = ?", [study.esu.id, population, year]
+    if not study.warehouse.value(f"SELECT true FROM meta.duplicates WHERE {row}", key):
+        return pl.DataFrame()
+    return study.warehouse.frame(f"FROM spawner_series WHERE {row}", key)
 
 
 def _together(study: Study, asked: str) -> Together | None:
