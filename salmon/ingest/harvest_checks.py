@@ -21,9 +21,10 @@ def harvests_below_parts(
     column: str, in_use: pl.DataFrame, held: pl.DataFrame, loads: Mapping[int, Mapping[str, Any]]
 ) -> Iterator[tuple[list[_Row], str]]:
     """The rows of each fishery whose rate or catch is too small, with the warning about them."""
-    if in_use["fishery"].n_unique() < 2:
-        return
     key = ["esu", "population", "year", "fishery"]
+    in_use = in_use.filter(pl.len().over(key[:-1]) > 1)
+    if in_use.is_empty():
+        return
     years: dict[tuple[Any, ...], dict[str, _Row]] = defaultdict(dict)
     for row in in_use.join(held.select(*key, "wild_fraction"), on=key).sort(key).to_dicts():
         years[row["esu"], row["population"], row["year"]][row["fishery"]] = row

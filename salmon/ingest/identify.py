@@ -5,6 +5,7 @@ An id depends on what a file says, not on which files came before it.
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from salmon.config import Config
@@ -83,6 +84,8 @@ class Identifier:
         self._recorded_esus: set[str] = set()
         self._populations: dict[Naming, Population] = {}
         self._recorded: set[Population] = set()
+        # Each naming is looked up once to weigh it, and again to place it.
+        self._find_declared = cache(self.registry.find_declared)
 
     def esu(self, name: str, line: int) -> Esu:
         return self.recorded(self.esu_of(Naming(name, "")), line)
@@ -270,16 +273,16 @@ class Identifier:
     def _declared(self, name: str, esus: Sequence[str]) -> Population | None:
         """The first ESU goes first, so salmon.toml can put a population where the agency does."""
         for esu in esus:
-            if found := self.registry.find_declared(name, esu):
+            if found := self._find_declared(name, esu):
                 return found[0] if len(found) == 1 else None
         return None
 
     def _declared_by_id(self, met: Population, esus: Sequence[str]) -> Population | None:
         for esu in esus:
-            if found := _by_id(met, self.registry.find_declared, esu):
+            if found := _by_id(met, self._find_declared, esu):
                 return found
             # A population that salmon.toml names here is not sought by its id in the next ESU.
-            if self.registry.find_declared(met.name, esu):
+            if self._find_declared(met.name, esu):
                 break
         return None
 

@@ -34,16 +34,18 @@ def same_counts(
 ) -> Iterator[Copy]:
     """`spawners` are the values in use, and `ranks` all that were given, the weakest first."""
     counts = _whole_fish(spawners)
-    others = counts.select(
+    others = counts.lazy().select(
         "esu", "year", "value", other="population", other_load="load_id", other_wild="wild"
     )
     matches = (
-        counts.filter(pl.col("value") > 0)
+        counts.lazy()
+        .filter(pl.col("value") > 0)
         .join(others, on=["esu", "year", "value"])
         .filter(pl.col("population") != pl.col("other"))
+        .filter(pl.col("value").filter(_IS_TELLING).n_unique().over(_PAIR) >= FEWEST_COUNTS)
         .sort(*_PAIR, "year", "value", "load_id", "line", "other_load")
         .unique([*_PAIR, "year"], keep="last", maintain_order=True)
-        .filter(pl.col("value").filter(_IS_TELLING).n_unique().over(_PAIR) >= FEWEST_COUNTS)
+        .collect()
     )
     if matches.is_empty():
         return

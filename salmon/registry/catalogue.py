@@ -186,6 +186,12 @@ def _packaged_populations() -> dict[str, dict[str, Row]]:
     return fields
 
 
+@cache
+def _validated_populations(esu: str) -> dict[str, Population]:
+    """The registry is assembled anew for each file that brings a name."""
+    return {key: Population(**fields) for key, fields in _packaged_populations()[esu].items()}
+
+
 def load_registry(
     config: Config | None = None, met_esus: Iterable[Row] = (), met_populations: Iterable[Row] = ()
 ) -> Registry:
@@ -212,8 +218,11 @@ def _assembled(config: Config, met_esus: Iterable[Row], met_populations: Iterabl
     esus = config.section("esus", dict[str, Esu], esu_fields)
 
     config, listed = _under_own_ids(config)
-    member_fields = {
-        esu: _less_sources(fields, _own_populations(config, esu)) for esu, fields in listed.items()
+    member_fields: dict[str, dict[str, Any]] = {
+        esu: _less_sources(fields, own)
+        if (own := _own_populations(config, esu))
+        else dict(_validated_populations(esu))
+        for esu, fields in listed.items()
     }
     for met in met_populations:
         member_fields.setdefault(met["esu"], {}).setdefault(met["id"], _met_fields(met, config))
@@ -233,8 +242,9 @@ def _assembled(config: Config, met_esus: Iterable[Row], met_populations: Iterabl
     for esu in filter(members.__contains__, esus):
         declared = {*listed.get(esu, ()), *_own_populations(config, esu)}
         for key, population in members[esu].items():
-            placed = population.model_copy(update={"esu": esu, "id": key})
-            registry.add_population(placed, met=key not in declared)
+            if (population.esu, population.id) != (esu, key):
+                population = population.model_copy(update={"esu": esu, "id": key})
+            registry.add_population(population, met=key not in declared)
     spoken_of = {*config.values.get("esus", ()), *config.values.get("populations", ())}
     registry.own_esus = sorted(spoken_of - packaged_esus.keys())
     return registry

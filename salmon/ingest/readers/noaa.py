@@ -6,7 +6,7 @@ the inputs of the viability report, in which a population can have several serie
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
@@ -36,6 +36,7 @@ ROUNDING = 0.005
 _WILD_SHARE = re.compile(r"wild|pnos|phos|^(frac|percent|prop)")
 # Most age cells hold one of these, and need no parsing.
 _BLANK = ("", "NA", "-99")
+_NAMING_FIELDS = ("esu", "name", "nmfs_popid", "run", "species", "mpg", "full_name", "common_name")
 _WITHDRAWABLE = {
     "spawners": "total_spawners",
     "fraction_wild": "fraction_wild",
@@ -95,16 +96,19 @@ class _Year:
 
 
 def _read_years(
-    batch: Batch, tables: Iterable[Table], series_of: Callable[[Row], str] = lambda row: "survey"
+    batch: Batch, tables: Sequence[Table], series_of: Callable[[Row], str] = lambda row: "survey"
 ) -> list[_Year]:
     """Add each row's spawners and age shares."""
-    rows = []
+    rows, namings = [], {}
     for row in _rows_of(tables):
         with batch.leaving_out_row():
             if reason := "popfit" in row.table and objection_to(row, "popfit"):
                 batch.skip(Code.NOT_WANTED, reason, row.line)
             else:
-                rows.append((row, Use(_naming(row), row.line, row.year("year"))))
+                year, cells = row.year("year"), (row.table, *map(row.raw, _NAMING_FIELDS))
+                if cells not in namings:
+                    namings[cells] = _naming(row)
+                rows.append((row, Use(namings[cells], row.line, year)))
     placed = place_rows(batch, (use for _, use in rows))
     years = [
         _Year(row, population, series_of(row), use.year)
@@ -114,10 +118,13 @@ def _read_years(
     _follow_popfit(batch, years)
     _set_reaches_apart(batch, years)
     by_series = defaultdict(list)
+    with_ages = {t for t in tables if any(name in t for name in AGE_FIELDS.values())}
     for entry in years:
         _read_spawners(batch, entry)
-        ages = {age: text for age, field in AGE_FIELDS.items() if (text := entry.row.raw(field))}
-        _add_ages(batch, entry, ages)
+        ages = {}
+        if entry.row.table in with_ages:
+            ages = {age: text for age, name in AGE_FIELDS.items() if (text := entry.row.raw(name))}
+            _add_ages(batch, entry, ages)
         _withdraw_marked(batch, entry.row, entry.key | entry.source, ages.values())
         by_series[entry.population.esu, entry.population.id, entry.series].append(entry)
     for series in by_series.values():
