@@ -8,8 +8,8 @@ from typing import Any
 from salmon.cli.options import TableFormat
 from salmon.cli.output import print_rows, say, say_wrapped
 from salmon.cli.views import Shown, print_view
-from salmon.pipeline.status.counts import NEIGHBORS
 from salmon.pipeline.status.explanation import AtDam, Explanation, Figure, LeftOut, ModelCount
+from salmon.registry.relations import NEIGHBORS
 from salmon.reports import formats as fmt
 from salmon.warehouse.lineage import VALUES, Cause, Edition, Loss, SeriesYear
 from salmon.wording import capitalised, counted, listed
@@ -63,6 +63,7 @@ _IN_USE = {
 _REFERENCE = {
     None: "it is the only one that the model can use",
     "setting": "your settings name it",
+    "current": "it has estimated the years of {other} afresh, and runs on later",
     "survey": "a survey of the spawning grounds comes before any other method",
     "full_measure": "{other} counts fish that arrive, and not those that spawn",
     "more_years": "the model has no series named survey, and this has more years than {other}",
@@ -382,9 +383,11 @@ def _combination(found: Explanation, figure: Figure) -> Iterator[str]:
             )
     if figure.capped_by_total:
         yield (
-            f"That is more than the reference series' total of {_count(figure.spawners)} spawners, "
-            "so the figure is capped at that total."
+            f"That is more than the total of {_count(figure.spawners)} spawners that the other "
+            "counts allow, so the figure is capped at that total."
         )
+    if figure.raised_to_part:
+        yield f"A part alone had {_count(figure.spawners)}, so the figure is raised to that."
     if figure.origin == "total":
         yield "Too few years have a fraction wild, so the figure includes hatchery fish."
 

@@ -34,7 +34,7 @@ _KEYS_USED_LATER = (
     *("threshold", "threshold_disputed", "size_class", "listing", "periods", "reference_esu"),
     *("threshold_kind", "second_threshold", "threshold_evidence", "threshold_sources", "domain"),
     *("threshold_both_states", "wdfw_threshold", "designation", "dependent", "listing_year"),
-    "counted_with",
+    *("counted_with", "counted_by", "below_dam"),
     *("prespawn_survival", "guidance_efficiency", "survival_per_dam", "assumed_upstream_survival"),
 )
 _NOTICE_FIELDS = ", ".join(field.name for field in fields(Notice) if field.compare)

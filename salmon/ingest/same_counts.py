@@ -63,7 +63,11 @@ def same_counts(
         rows = rows.filter(_IS_SAME_ROW) if are_listed else rows
         matched = rows.filter(_IS_TELLING)["year"].to_list()
         is_most = 2 * len(matched) > len(years[esu, aside.id] & years[esu, kept.id])
-        if len(matched) < FEWEST_COUNTS or not (is_most or _longest_run(matched) >= UNBROKEN_YEARS):
+        # Coarse figures, which take only a few values, match by chance too.
+        different = rows.filter(_IS_TELLING)["value"].n_unique()
+        if different < max(FEWEST_COUNTS, len(matched) / 4) or not (
+            is_most or _longest_run(matched) >= UNBROKEN_YEARS
+        ):
             continue
         is_whole = is_most and not are_listed
         loads = ranks.filter(esu=esu)["load_id"].reverse().unique(maintain_order=True).to_list()

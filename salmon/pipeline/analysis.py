@@ -27,6 +27,7 @@ TOPICS = {
         "population-facts",
         "trends",
         "viability",
+        "cross-checks",
         "forecast",
         "hindcast",
         "run-forecast",

@@ -15,6 +15,7 @@ class Group(Record):
 
     esu: str
     name: str
+    members: tuple[str, ...] = ()
 
 
 class AgencyNames(Record):

@@ -167,6 +167,10 @@ class Population(Record):
         default=(),
         description="Populations whose fish are in its counts, unless they have their own",
     )
+    below_dam: bool = Field(default=False, description="Whether it spawns below the ESU's dam")
+    counted_by: tuple[str, ...] = Field(
+        default=(), description="Parts whose sum is as good as a count of the whole"
+    )
     distinct_from: tuple[str, ...] = Field(
         default=(), description="Populations whose counts are rightly the same as its own"
     )

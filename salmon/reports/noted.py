@@ -39,6 +39,10 @@ class Alike:
         return (self._notes[0].years or "").replace("-", "–")
 
     @property
+    def population(self) -> str | None:
+        return self._notes[0].population
+
+    @property
     def names(self) -> list[str]:
         return [subject(self._study, population) for population in self._populations]
 

@@ -191,6 +191,7 @@ def _of_populations(entry: Entry, answer: Answer, covered: Coverage) -> Entry:
         unsettled=bool(answer.notes.combined_fit_failed),
     )
     if whole.with_threshold:
+        share = whole.share_met if whole.with_threshold > 1 else whole.share_of_threshold
         entry = replace(
             entry,
             spawners=whole.abundance,
@@ -199,7 +200,7 @@ def _of_populations(entry: Entry, answer: Answer, covered: Coverage) -> Entry:
             natural_origin=True,
             populations_summed=covered.covered_by(answer.compared.values(Viability.population)),
             unconfirmed_in_share=sum(row.is_unconfirmed for row in answer.compared),
-            share_of_minimum=whole.share_of_threshold if answer.has_headlines else None,
+            share_of_minimum=share if answer.has_headlines else None,
         )
     elif answer.latest_is_known:
         entry = replace(
@@ -230,7 +231,7 @@ def _of_populations(entry: Entry, answer: Answer, covered: Coverage) -> Entry:
             judged=whole.with_verdict,
             unconfirmed_verdicts=whole.unconfirmed_verdicts,
         )
-    if not answer.hatchery and (change := answer.decade or answer.recent):
+    if not (answer.hatchery or answer.unlike_run) and (change := answer.decade or answer.recent):
         entry = replace(
             entry,
             direction=change.way,

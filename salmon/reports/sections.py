@@ -31,7 +31,7 @@ from salmon.reports.blocks import (
     Profile,
     Table,
 )
-from salmon.reports.chapters.status.phrases import target_figures
+from salmon.reports.chapters.status.phrases import MOST_MODELLED, series_name, target_figures
 from salmon.reports.chapters.status.targets import goal_of
 from salmon.reports.charts import Chart
 from salmon.reports.charts.maps import Map
@@ -102,6 +102,8 @@ class Writer:
         self._environment.globals |= {"esu": study.esu, "version": __version__, "cite": self._cite}
         self._environment.globals |= {
             "goal": goal_of(study),
+            "most_modelled": MOST_MODELLED,
+            "series_name": series_name,
             "coverage": partial(coverage, study),
             "target_of": partial(target_of, study),
             "target_figures": target_figures,

@@ -12,6 +12,10 @@ D + d is the log of a series' scale, and is zero for series 0.
 All of that is normal and is integrated out. The variances are set at their posterior mode. Given
 the shared part the populations are independent, so each needs one Cholesky factor, and the
 Woodbury identity joins them. The model is this project's own.
+
+A count may be only a bound, as a total is on its natural-origin fish. That is not normal, so
+expectation propagation (Minka 2001) stands a normal count in for it: the one that moves the other
+counts' prediction of x as the bound does. A bound that they meet with ease has no effect.
 """
 
 import math
@@ -25,7 +29,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 from scipy.sparse import csc_array
-from scipy.special import expit, logit
+from scipy.special import expit, log_ndtr, logit, ndtri
 
 from salmon.analyses.arrays import Flags, Floats, Integers
 from salmon.analyses.status.metrics import log_with_zeros
@@ -40,6 +44,8 @@ _FEW_FISH = 5.0
 _SUSPECT_FACTOR, _DISCOUNT_FACTOR, _DISCOUNT_SDS, _LARGE_COUNT = 10.0, 20.0, 4.0, 100.0
 _NEIGHBOURS = 4
 _DISCOUNTED_VARIANCE = 1e4
+# Bounds on neighboring years are set together, and would overshoot if each took a whole step.
+_BOUND_STEP, _BOUND_PASSES = 0.6, 4
 _LARGE_BLOCK = 3_000_000
 
 
@@ -48,7 +54,8 @@ class Record:
     """One population's counts, each with its year and the number of its series.
 
     `scale` is the series on whose scale a count lies, which is nearly always its own. Results are
-    on the scale of the series `reference`.
+    on the scale of the series `reference`. `side` is 1 where there were at least so many fish,
+    -1 where at most, and 0 for a true count.
     """
 
     year: Integers
@@ -56,6 +63,11 @@ class Record:
     scale: Integers
     count: Floats
     reference: int = 0
+    side: Integers | None = None
+
+    @property
+    def sides(self) -> Integers:
+        return np.zeros_like(self.year) if self.side is None else self.side
 
 
 @dataclass(frozen=True)
@@ -108,6 +120,8 @@ class LevelFit:
     converged: bool = True
     # Of the parameters' logs and logits, roughly. It lets a refit to one more year start well.
     covariance: Floats | None = None
+    # For each bound in turn: the log count that stands in for it, and that count's added variance.
+    stand_ins: tuple[Floats, Floats] | None = None
 
     @cached_property
     def first_year(self) -> int:
@@ -142,11 +156,25 @@ def fit_level(records: Sequence[Record], series: int, start: LevelFit | None = N
         covariance=start.covariance if start else None,
     )
     layout = _Layout(fit, fit.last_year)
+    passes = _BOUND_PASSES if layout.bounds.size else 0
     for _ in range(1 if start else 2):
-        for _ in range(2):
+        for _ in range(max(2, passes)):
             fit = _Posterior(fit, layout).reweighted(suspects)
         fit = _at_mode(fit, layout, medians)
+    for _ in range(passes):
+        fit = replace(fit, stand_ins=_Posterior(fit, layout).reweighted(suspects).stand_ins)
     return fit
+
+
+@dataclass(frozen=True)
+class LogSum:
+    """A sum of the populations' medians in each year, and the sd of the log of the true sum."""
+
+    fish: Floats
+    sd: Floats
+
+    def quantile(self, share: float) -> Floats:
+        return np.asarray(self.fish * np.exp(ndtri(share) * self.sd))
 
 
 class Levels:
@@ -210,6 +238,28 @@ class Levels:
             error = np.sqrt(tau**2 + kappa / (np.exp(np.minimum(level, 30)) + _FEW_FISH))
             yield np.maximum(level + error * rng.standard_normal(level.shape, np.float32), 0)
 
+    def sum_of_counts(self, rows: Sequence[int], years: Integers, is_summed: Flags) -> LogSum:
+        """Of the counts that these populations' references would make, in each of these years.
+
+        `is_summed` is population x year. The log of the sum is taken as linear in their logs.
+        """
+        posterior, parameters = self._posterior, self.fit.parameters
+        first, records = int(years.min()), [self.fit.records[row] for row in rows]
+        picks = [self._picking(record, first, years.max())[years - first] for record in records]
+        logs = [pick @ posterior.mean_of(row) for row, pick in zip(rows, picks, strict=True)]
+        fish = np.exp((_MEAN + np.array(logs)).clip(0)) * is_summed
+        shares = fish / fish.sum(axis=0).clip(1)
+        on_shared, variance = np.zeros_like(picks[0]), np.zeros(years.size)
+        for row, record, pick, share, own_fish in zip(
+            rows, records, picks, shares, fish, strict=True
+        ):
+            weights, own = posterior.given_shared(row, pick)
+            on_shared += share[:, None] * weights
+            error = parameters.error_variance(record.reference, own_fish)
+            variance += share**2 * (own.diagonal() + error)
+        variance += np.vecdot(on_shared @ posterior.covariance, on_shared)
+        return LogSum(fish.sum(axis=0), np.sqrt(variance))
+
     def _picking(self, record: Record, first: int, last: int) -> Floats:
         if not self.fit.first_year <= first <= last <= self.last_year:
             raise ValueError(f"{first}-{last} is outside {self.fit.first_year}-{self.last_year}.")
@@ -230,6 +280,9 @@ class _Layout:
         scale = np.concatenate([record.scale for record in records])
         self.years, self.series = years, np.concatenate([record.series for record in records])
         self.y = log_with_zeros(np.concatenate([record.count for record in records])) - _MEAN
+        sides = np.concatenate([record.sides for record in records])
+        self.bounds = np.flatnonzero(sides)
+        self.sides = sides[self.bounds]
         unit = np.eye(years + len(fit.parameters.tau))
         # With y as its last column, one product weights both.
         self.design_and_y = np.column_stack([unit[year] + unit[years + scale], self.y])
@@ -308,6 +361,11 @@ class _Posterior:
         self.expected = np.concatenate(fit.expected)
         self.errors = p.error_variance(layout.series, self.expected)
         self.errors += _DISCOUNTED_VARIANCE * np.concatenate(fit.discounted)
+        idle = layout.y[layout.bounds], np.full(layout.bounds.size, _DISCOUNTED_VARIANCE)
+        self.y, self.stand_ins = layout.y.copy(), fit.stand_ins or idle
+        self.y[layout.bounds] = self.stand_ins[0]
+        self.errors[layout.bounds] += self.stand_ins[1]
+        layout.design_and_y[:, -1] = self.y
         alone = np.append(own_by_year, own_by_year + p.scale_sd**2).take(layout.cells)
         alone[layout.diagonal] += self.errors
         self.flat_inverses, weighted = np.empty_like(alone), np.empty_like(layout.design_and_y)
@@ -320,7 +378,7 @@ class _Posterior:
             np.dot(inverse, layout.design_and_y[rows], out=weighted[rows])
         self.weights, products = weighted[:, :-1], layout.summing @ weighted
         self.information, score = products[:, :-1], products[:, -1]
-        deviance = layout.y @ weighted[:, -1] - 2 * np.log(alone[layout.diagonal]).sum()
+        deviance = self.y @ weighted[:, -1] - 2 * np.log(alone[layout.diagonal]).sum()
         deviance += layout.y.size * math.log(2 * math.pi)
 
         joined = np.eye(len(score)) + self.shared @ self.information
@@ -358,7 +416,10 @@ class _Posterior:
         precision = self.flat_inverses[layout.diagonal]
         precision -= np.vecdot(weights @ self.covariance, weights)
         miss = self.residuals / precision
-        fish = np.exp(_MEAN + layout.y - miss)
+        predicted = self.y - miss
+        fish = np.exp(_MEAN + predicted)
+        floors = layout.bounds[layout.sides > 0]
+        fish[floors] = np.maximum(fish[floors], np.exp(_MEAN + layout.y[floors]))
         variance = (
             1 / precision - self.errors + self.fit.parameters.error_variance(layout.series, fish)
         )
@@ -370,7 +431,20 @@ class _Posterior:
             self.fit,
             expected=[fish[rows] for rows in layout.rows],
             discounted=[discounted[rows] for rows in layout.rows],
+            stand_ins=self._stand_ins(predicted[layout.bounds], variance[layout.bounds]),
         )
+
+    def _stand_ins(self, predicted: Floats, variance: Floats) -> tuple[Floats, Floats]:
+        """From the mean and variance that the other counts give the count that each bounds."""
+        layout, (old_logs, old_added) = self.layout, self.stand_ins
+        sd = np.sqrt(variance)
+        room = (layout.sides * (predicted - layout.y[layout.bounds]) / sd).clip(max=6)
+        hazard = np.exp(-(room**2) / 2 - log_ndtr(room)) / math.sqrt(2 * math.pi)
+        logs = predicted + layout.sides * sd / (room + hazard)
+        added = np.minimum(variance * (1 / (hazard * (room + hazard)) - 1), _DISCOUNTED_VARIANCE)
+        error = self.errors[layout.bounds] - old_added
+        new, old = _BOUND_STEP / (error + added), (1 - _BOUND_STEP) / (error + old_added)
+        return (new * logs + old * old_logs) / (new + old), 1 / (new + old) - error
 
     def slopes(self) -> Floats:
         """Of the log likelihood, along the log or logit of each parameter."""
@@ -460,7 +534,7 @@ def _unlike_its_neighbours(record: Record) -> Flags:
     """
     suspect = np.zeros(record.count.size, bool)
     for scale in np.unique(record.scale):
-        own = np.flatnonzero(record.scale == scale)
+        own = np.flatnonzero((record.scale == scale) & (record.sides == 0))
         own = own[np.argsort(record.year[own])]
         if own.size <= _NEIGHBOURS:
             continue

@@ -6,6 +6,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,12 +14,13 @@ from numpy.typing import NDArray
 
 from salmon.analyses.arrays import Flags, Floats, Integers
 from salmon.analyses.least_squares import fit_linear
+from salmon.analyses.status.criteria import ABUNDANCE_YEARS
 from salmon.analyses.status.level import Levels, Record
 from salmon.pipeline import columns
 from salmon.pipeline.analysis import Analysis, Note, Result
 from salmon.pipeline.columns import FROM_TOTALS, OfPopulation, lower_limit, upper_limit
 from salmon.pipeline.status.counts import JOINT_FIT_KEPT, for_selected
-from salmon.pipeline.status.observed import SURVEY, Observed, Spawners, all_series
+from salmon.pipeline.status.observed import SURVEY, Observed, Spawners, all_series, left_over
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import Field, Row, Rows, column
 from salmon.wording import listed, year_ranges
@@ -32,6 +34,7 @@ ORIGIN = column(
 )
 _DRAWS = 2000
 _Z_95 = 1.959964
+_SHARE_COUNTED = 1 / 3
 # A scale drifts if its trend is significant and moves it by half over the years in common.
 _FEWEST_FOR_DRIFT, _DRIFT_P, _NOTABLE_DRIFT = 5, 0.05, 1.5
 
@@ -74,7 +77,7 @@ class Scale(OfPopulation, table="scales"):
 
 
 class CombinedTotal(Row, table="esu"):
-    """Spawners summed over the same populations in every year."""
+    """Spawners summed over the same populations in every year: those counted in the last ten."""
 
     year: Field[int] = columns.YEAR
     natural_spawners: Field[float] = column(
@@ -87,6 +90,16 @@ class CombinedTotal(Row, table="esu"):
         "Counted", "Those of them that any series counted that year.", unit="populations"
     )
     origin: Field[Origin] = ORIGIN
+    modelled_share: Field[float] = column(
+        "Modeled",
+        "Share of the fish that are of populations with no count that year.",
+        unit="fraction",
+    )
+    rescaled_share: Field[float] = column(
+        "Rescaled",
+        "Share of the fish that are from another series, or from a total and a nearby wild share.",
+        unit="fraction",
+    )
 
 
 class DiscountedCount(OfPopulation, table="discounted"):
@@ -115,7 +128,8 @@ TABLES = (CombinedSpawners, Scale, CombinedTotal, DiscountedCount, ModelParamete
 class Combined:
     """The arrays are population x year. `errors`, of the logs, is population x joint draw x year.
 
-    `source` holds the number of the series that was counted, or -1.
+    `source` holds the number of the series that was counted, or -1. `estimates` are the model's
+    own, before counts take their place and the bounds `least` and `most` are applied.
     """
 
     observed: Observed
@@ -124,6 +138,9 @@ class Combined:
     values: Floats
     source: Integers
     errors: NDArray[np.float32]
+    estimates: Floats
+    least: Floats
+    most: Floats
 
     @property
     def is_counted(self) -> Flags:
@@ -131,10 +148,41 @@ class Combined:
         return self.source >= 0
 
     @property
+    def is_rescaled(self) -> Flags:
+        references = np.array([[record.reference] for record in self.observed.records])
+        return np.asarray(self.is_counted & (self.source != references))
+
+    @cached_property
+    def window_last_year(self) -> int:
+        """The latest year in which a third of the populations were counted."""
+        share = self.is_counted.mean(axis=0)
+        # Scattered series may never reach a third, and then the best counted year has to do.
+        return int(self.years[share >= min(_SHARE_COUNTED, share.max()) - 1e-9][-1])
+
+    @property
+    def window(self) -> slice:
+        return self.span(self.window_last_year - ABUNDANCE_YEARS + 1, self.window_last_year)
+
+    @cached_property
     def in_total(self) -> Integers:
-        """Hatchery fish are never added to natural-origin ones."""
-        natural = self.observed.is_natural
-        return np.flatnonzero(natural == natural.any())
+        """Those counted in the window. Hatchery fish are never added to natural-origin ones."""
+        is_current = self.is_counted[:, self.window].any(axis=1)
+        natural = self.observed.is_natural & is_current
+        return np.flatnonzero(natural if natural.any() else is_current)
+
+    @property
+    def total_origin(self) -> Origin:
+        return "natural" if self.observed.is_natural[self.in_total].all() else "total"
+
+    def discounted(self, row: int) -> Flags:
+        """For each count of the population's record."""
+        return self.levels.fit.discounted[row][: self.observed.records[row].year.size]
+
+    def expected(self, row: int) -> Floats:
+        """For each count of the population's record, from all the others."""
+        record = self.observed.records[row]
+        factors = self.observed.step_factors(row, record.year, record.scale)
+        return self.levels.fit.expected[row][: factors.size] / factors
 
     def span(self, first: int, last: int) -> slice:
         """Those of these years that are held."""
@@ -188,11 +236,19 @@ def _combine(study: Study, spawners: Spawners) -> Combined:
     first, last = fit.first_year, fit.last_year
     levels, years = Levels(fit, last), np.arange(first, last + 1)
     means = levels.means(first, last)
+    estimates, least, most = np.exp(means), np.zeros_like(means), np.full_like(means, np.inf)
+    for row, (record, bounds) in enumerate(zip(observed.records, observed.bounds, strict=True)):
+        estimates[row] /= observed.step_factors(row, years, record.reference)
+        for side, limits in ((1, least), (-1, most)):
+            is_firm = (bounds.sides == side) & (bounds.scale == record.reference)
+            limits[row, bounds.year[is_firm] - first] = bounds.count[is_firm]
     # Natural-origin spawners cannot outnumber all the spawners that were counted.
     totals = held.counts.window(held.counts.total[observed.reference_rows], first, last)
-    values = np.fmin(np.exp(means), np.where(totals > 0, totals, np.nan))
-    source = np.full(means.shape, -1)
-    for row, (record, discounted) in enumerate(zip(fit.records, fit.discounted, strict=True)):
+    most = np.fmin(most, np.where(totals > 0, totals, np.nan))
+    least = np.minimum(least, most)
+    values, source = estimates.clip(least, most), np.full(means.shape, -1)
+    for row, record in enumerate(observed.records):
+        discounted = fit.discounted[row][: record.year.size]
         for series in np.unique(record.series[~discounted])[::-1]:
             source[row, record.year[(record.series == series) & ~discounted] - first] = series
         on_scale = (record.scale == record.reference) & ~discounted
@@ -201,26 +257,43 @@ def _combine(study: Study, spawners: Spawners) -> Combined:
         # A total times a nearby fraction wild stands too, where nothing better was counted.
         stands = on_scale & (record.series == source[row, record.year - first])
         values[row, record.year[stands] - first] = record.count[stands]
+    _fit_within_groups(observed, years, values, source < 0, least)
     # Each population's draws lie together, since they are read a population at a time.
     errors = np.empty((len(means), _DRAWS, years.size), np.float32)
     for row, draws in enumerate(levels.draws(first, last, _DRAWS, study.rng("combined"))):
         np.subtract(draws, means[row].astype(np.float32), out=errors[row])
-    return Combined(observed, levels, years, values, source, errors)
+    return Combined(observed, levels, years, values, source, errors, estimates, least, most)
+
+
+def _fit_within_groups(
+    observed: Observed, years: Integers, values: Floats, is_modelled: Flags, least: Floats
+) -> None:
+    """The members that nobody counted share what their group's count leaves over, at most."""
+    places = years - observed.years[0]
+    for group in observed.relatives.groups:
+        rows = np.isin(observed.populations, group.covers) & observed.is_natural
+        left = left_over(observed, group, natural=True)[places]
+        modelled = (values * is_modelled)[rows].sum(axis=0)
+        is_over = (left > 0) & (modelled > left)
+        shrunk = values * np.divide(left, modelled, out=np.ones_like(left), where=is_over)
+        np.copyto(values, np.maximum(shrunk, least), where=is_modelled & rows[:, None] & is_over)
 
 
 def _spawners(combined: Combined) -> Rows[CombinedSpawners]:
     observed, values = combined.observed, combined.values
     spread = np.exp(_Z_95 * combined.levels.sds(combined.years[0], combined.years[-1]))
-    references = np.array([[record.reference] for record in observed.records])
+    is_count = combined.is_counted & ~combined.is_rescaled
     return Rows.of_arrays(
         CombinedSpawners,
         population=np.array(observed.populations)[:, None],
         year=combined.years,
         natural_spawners=values,
-        lower=values / spread,
-        upper=np.maximum(values, 1) * spread,
+        lower=np.maximum(values / spread, np.minimum(combined.least, values)),
+        upper=np.minimum(
+            np.maximum(values, 1) * spread, np.where(combined.is_counted, np.inf, combined.most)
+        ),
         basis=np.select(
-            [combined.source == references, combined.is_counted],
+            [is_count, combined.is_counted],
             ["counted", "other series"],
             "modelled",
         ),
@@ -233,6 +306,10 @@ def _totals(combined: Combined) -> Rows[CombinedTotal]:
     rows = combined.in_total
     total, draws = combined.sums(rows, slice(None))
     lower, upper = limits_around(total, draws)
+    modelled, rescaled = (
+        (combined.values * flags)[rows].sum(axis=0) / np.where(total > 0, total, 1)
+        for flags in (~combined.is_counted, combined.is_rescaled)
+    )
     return Rows.of_arrays(
         CombinedTotal,
         year=combined.years,
@@ -241,7 +318,9 @@ def _totals(combined: Combined) -> Rows[CombinedTotal]:
         upper=upper,
         populations=rows.size,
         counted=combined.is_counted[rows].sum(axis=0),
-        origin="natural" if combined.observed.is_natural.any() else "total",
+        origin=combined.total_origin,
+        modelled_share=modelled,
+        rescaled_share=rescaled,
     )
 
 
@@ -250,13 +329,13 @@ def _scales(combined: Combined) -> Rows[Scale]:
 
 
 def _scales_and_doubts(combined: Combined) -> Iterator[tuple[Scale, Note | None]]:
-    observed, fit = combined.observed, combined.levels.fit
+    observed = combined.observed
     for row, record in enumerate(observed.records):
         population, reference = observed.populations[row], combined.reference_of(row)
         for series in map(int, np.setdiff1d(record.scale, record.reference)):
             name = observed.series[series]
             mean, sd = combined.levels.log_ratio(row, series)
-            years, log_ratios = _in_common(record, series, ~fit.discounted[row])
+            years, log_ratios = _in_common(record, series, ~combined.discounted(row))
             drift = _drift(years, log_ratios)
             doubt = None
             if not years.size:
@@ -307,7 +386,7 @@ def _drift(years: Integers, log_ratios: Floats) -> float | None:
 
 
 def _discounted(combined: Combined) -> Rows[DiscountedCount]:
-    observed, fit = combined.observed, combined.levels.fit
+    observed = combined.observed
     return Rows(
         DiscountedCount,
         (
@@ -316,10 +395,10 @@ def _discounted(combined: Combined) -> Rows[DiscountedCount]:
                 series=observed.series[record.scale[at]],
                 year=record.year[at],
                 count=record.count[at],
-                expected=fit.expected[row][at],
+                expected=combined.expected(row)[at],
             )
-            for row, record in enumerate(fit.records)
-            for at in np.flatnonzero(fit.discounted[row])
+            for row, record in enumerate(observed.records)
+            for at in np.flatnonzero(combined.discounted(row))
         ),
     )
 
@@ -353,6 +432,7 @@ def combination_notes(study: Study, combined: Combined) -> Iterator[Note]:
         message = f"The model discounts the count of {named}. Check it against its source."
         yield Note("omitted", message, population, key="count_discounted")
     yield from (doubt for _, doubt in _scales_and_doubts(combined) if doubt)
+    yield from _step_notes(observed)
     used = {
         (population, observed.series[series])
         for population, record in zip(observed.populations, observed.records, strict=True)
@@ -364,6 +444,19 @@ def combination_notes(study: Study, combined: Combined) -> Iterator[Note]:
             yield Note(
                 "omitted", message, pair[0], key="series_of_other_origin", facts={"series": pair[1]}
             )
+
+
+def _step_notes(observed: Observed) -> Iterator[Note]:
+    for population, steps in zip(observed.populations, observed.steps, strict=True):
+        for series, step in steps.items():
+            year, times = int(observed.years[step.place]), max(step.factor, 1 / step.factor)
+            message = (
+                f"The {observed.series[series]} series {'rose' if step.factor > 1 else 'fell'} "
+                f"about {times:.0f}-fold in {year} and stayed there, unlike the other counts. The "
+                "method or the river may have changed. Other populations are not given the step."
+            )
+            facts = {"year": year, "factor": step.factor}
+            yield Note("caution", message, population, key="lasting_step", facts=facts)
 
 
 def _basis_notes(study: Study, combined: Combined) -> Iterator[Note]:
@@ -382,6 +475,9 @@ def _basis_notes(study: Study, combined: Combined) -> Iterator[Note]:
         if (reference := combined.reference_of(row)) != SURVEY:
             message = f"The values are on the scale of the {reference} series, not of a survey."
             yield Note("assumed", message, population, key="reference_not_survey")
+        if parts := study.populations[population].counted_by:
+            message = f"By your settings, {listed(parts)} can stand for the whole population."
+            yield Note("assumed", message, population, key="part_taken_for_whole")
         from_totals = combined.source[row] == observed.series.index(FROM_TOTALS)
         if years := year_ranges(combined.years[from_totals].tolist()):
             message = f"The totals of {years} have no fraction wild; that of nearby years is used."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,13 +13,14 @@ from salmon.errors import MissingDataError
 from salmon.pipeline.analysis import Note
 from salmon.pipeline.reconstruction.broods import DAM_COUNT, SPAWNER_REMEDY
 from salmon.pipeline.study import Study
+from salmon.registry.mistakes import check_known, setting
+from salmon.registry.models import is_lost
+from salmon.registry.relations import NEIGHBORS, members_of
 
 NATURAL_ONLY = "The series counts natural-origin fish only; hatchery spawners are unknown."
 JOINT_FIT_KEPT = "--population narrows what is listed; the joint fit uses every population."
 _NATURAL_ONLY_SERIES = ("pit-model", DAM_COUNT)
 COUNTED = pl.coalesce("total_spawners", "natural_spawners").is_not_null()
-# Ends the id of the group that holds a file's counts of a population together with others.
-NEIGHBORS = "-and-neighbours"
 
 
 @dataclass(frozen=True)
@@ -106,29 +108,79 @@ def with_counts(study: Study) -> set[str]:
     return study.remember("with counts", lambda: set(held.filter(COUNTED)["population"]))
 
 
+class Unit(NamedTuple):
+    """The others that a population's counts include, and any group that has counts of them all."""
+
+    partners: tuple[str, ...]
+    group: str | None
+
+
+def units(study: Study) -> dict[str, Unit]:
+    """Populations that are only ever counted together, each set under one of its members."""
+    return study.remember("units", lambda: _units(study))
+
+
 def counted_together(study: Study) -> dict[str, tuple[str, ...]]:
-    """For a population whose counts include others, those others: any with none of their own."""
-    whole = {key: one for key, one in study.populations.items() if one.kind == "population"}
-    without = study.populations.keys() - (with_counts(study) & whole.keys())
-    found = {key: tuple(p for p in one.counted_with if p in without) for key, one in whole.items()}
-    return {key: partners for key, partners in found.items() if partners}
+    return {key: unit.partners for key, unit in units(study).items()}
+
+
+def _units(study: Study) -> dict[str, Unit]:
+    known, counted = study.populations, with_counts(study)
+    whole = {key: one for key, one in known.items() if one.kind == "population"}
+    own = {key for key, one in whole.items() if counted & {key, *one.counted_by}}
+    found = {}
+    for key, one in whole.items():
+        if partners := tuple(p for p in one.counted_with if p in known and p not in own):
+            found[key] = Unit(partners, key + NEIGHBORS if partners == one.counted_with else None)
+    taken = own | {p for key, unit in found.items() for p in (key, *unit.partners)}
+    groups = {key: members_of(known[key], known) for key in sorted(counted & known.keys())}
+    for group, members in sorted(groups.items(), key=lambda pair: len(pair[1])):
+        if members[1:] and taken.isdisjoint(members):
+            largest = min(
+                members, key=lambda p: (is_lost(known[p].status), -(known[p].threshold or 0))
+            )
+            found[largest] = Unit(tuple(p for p in members if p != largest), group)
+            taken.update(members)
+    return found
 
 
 def population_series(study: Study) -> pl.DataFrame:
     """The true populations' rows of the view spawner_series, with the id each is `filed_under`.
 
-    Where a population's counts include all of its partners, its group's are of the same fish.
+    A group's rows count for its unit, and so do those of parts that the user takes for the whole.
     """
 
     def read() -> pl.DataFrame:
         held = study.view("spawner_series").with_columns(filed_under="population")
         rows = held.filter(kind="population")
-        for key, partners in counted_together(study).items():
-            if partners == study.populations[key].counted_with:
-                rows = _with_group(rows, key, held.filter(COUNTED, population=key + NEIGHBORS))
+        for key, unit in units(study).items():
+            if unit.group:
+                rows = _with_group(rows, key, held.filter(COUNTED, population=unit.group))
+        for key, one in study.populations.items():
+            if one.counted_by:
+                rows = _with_group(rows, key, _summed_parts(study, held, key))
         return rows
 
     return study.remember("population series", read)
+
+
+def _summed_parts(study: Study, held: pl.DataFrame, whole: str) -> pl.DataFrame:
+    """For the years in which every one of the parts was counted, and the whole was not."""
+    parts, key = study.populations[whole].counted_by, ["series", "year"]
+    with setting(study.config, f"populations.{study.esu.id}.{whole}.counted_by"):
+        query = "SELECT list(DISTINCT population) FROM observations.spawners WHERE esu = ?"
+        ever_held = set(study.warehouse.value(query, [study.esu.id]) or ()) - {whole}
+        for part in parts:
+            check_known(part, sorted(ever_held), "part")
+    rows = held.filter(COUNTED, pl.col("population").is_in(parts))
+    rows = rows.join(held.filter(COUNTED, population=whole), on=key, how="anti")
+    sums = {
+        name: pl.when(pl.col(name).count() == len(parts)).then(pl.sum(name)).over(key)
+        for name in ("total_spawners", "natural_spawners")
+    }
+    share = (pl.col("natural_spawners") / pl.col("total_spawners")).fill_nan(None).clip(0, 1)
+    rows = rows.with_columns(**sums).unique(key, keep="first", maintain_order=True)
+    return rows.filter(COUNTED).with_columns(fraction_wild=share)
 
 
 def _with_group(rows: pl.DataFrame, population: str, group: pl.DataFrame) -> pl.DataFrame:

@@ -1,16 +1,19 @@
 """Which of an ESU's populations have counts, and what is held of the others."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from salmon.errors import MissingDataError
-from salmon.pipeline.status.counts import NEIGHBORS, counted_together, with_counts
+from salmon.pipeline.status.counts import counted_together, with_counts
 from salmon.pipeline.status.observed import all_series
 from salmon.pipeline.study import Study
 from salmon.registry import Population
 from salmon.registry.catalogue import lists_populations
-from salmon.registry.models import PART, is_lost
+from salmon.registry.models import is_lost
+from salmon.registry.relations import members_of, whole_of
+
+_PARTLY_COPIED = """SELECT list_sort(list(DISTINCT population)) FROM meta.duplicates
+    WHERE esu = ? AND year NOT NULL"""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Coverage:
     dependent: Sequence[str]
     extirpated: Sequence[str]
     is_whole_list: bool
+    # Those with some years set aside, since they repeat another's.
+    partly_copied: Sequence[str]
 
     @property
     def partners(self) -> list[str]:
@@ -63,7 +68,8 @@ def _coverage(study: Study) -> Coverage:
     together = {key: keys for key, keys in counted_together(study).items() if key in assessed}
     partners = {key for keys in together.values() for key in keys}
     held = [one for key, one in study.populations.items() if key in with_counts(study)]
-    groups = [one for one in held if one.kind == "group"]
+    in_part = {whole_of(one, study.populations) for one in held}
+    in_group = {key for one in held for key in members_of(one, study.populations)}
 
     def case(one: Population) -> str:
         if one.kind == "duplicate":
@@ -72,9 +78,9 @@ def _coverage(study: Study) -> Coverage:
             return ""
         if one.dependent or one.status == "extirpated":
             return "dependent" if one.dependent else "extirpated"
-        if any(_is_part(other, one) for other in held):
+        if one.id in in_part:
             return "part"
-        if any(_is_in(study, one, group) for group in groups):
+        if one.id in in_group:
             return "group"
         return "lost" if is_lost(one.status) else "none"
 
@@ -97,17 +103,5 @@ def _coverage(study: Study) -> Coverage:
         dependent=those("dependent"),
         extirpated=those("extirpated"),
         is_whole_list=study.esu.synthetic or lists_populations(study.esu.id),
+        partly_copied=study.warehouse.value(_PARTLY_COPIED, [study.esu.id]) or (),
     )
-
-
-def _is_part(series: Population, whole: Population) -> bool:
-    return series.kind == "index" and (
-        series.name.startswith(whole.name + PART) or f"{series.id}-".startswith(f"{whole.id}-part-")
-    )
-
-
-def _is_in(study: Study, member: Population, group: Population) -> bool:
-    """A group's name lists its members, unless it is one population and its neighbors."""
-    first = study.populations.get(group.id.removesuffix(NEIGHBORS), group)
-    named = re.search(f"(^|, | and ){re.escape(member.name)}($|, | and )", group.name)
-    return bool(named) or member.id in first.counted_with

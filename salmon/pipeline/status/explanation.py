@@ -1,6 +1,5 @@
 """`salmon explain`: one population's spawners in one year, from the files to the report."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -18,7 +17,7 @@ from salmon.pipeline.status.combined_spawners import (
     Source,
     combine,
 )
-from salmon.pipeline.status.counts import COUNTED, NEIGHBORS, population_series
+from salmon.pipeline.status.counts import COUNTED, population_series, units
 from salmon.pipeline.status.coverage import coverage
 from salmon.pipeline.status.observed import Preference, all_series
 from salmon.pipeline.study import Study
@@ -84,6 +83,7 @@ class Figure:
     origin: Origin
     model_estimate: float
     capped_by_total: bool
+    raised_to_part: bool
     counts: tuple[ModelCount, ...]
     other_populations_counted: int
 
@@ -171,8 +171,7 @@ def explain(study: Study, population: str, year: int) -> Explanation:
     with_copies = pl.concat([shown, copies], how="diagonal_relaxed")
     series = editions_by_series(warehouse, esu, whose.id, year, with_copies)
     together = _together(study, whose.id)
-    if together and together.population == whose.id:
-        group = whose.id + NEIGHBORS
+    if together and together.population == whose.id and (group := units(study)[whose.id].group):
         won = tuple(shown.filter(year=year, filed_under=group)["series"])
         of_group = editions_by_series(warehouse, esu, group, year, shown) if won else []
         series = [s for s in of_group if s.series in won] + [
@@ -266,18 +265,17 @@ def _figure(study: Study, combined: Combined, row: int, found: Explanation) -> F
         for scale in result.rows(Scale).where(is_own)
     }
     totals = {each.series: each.total_spawners for each in found.series}
-    fit, names = combined.levels.fit, combined.observed.series
-    record, counts = fit.records[row], []
+    names, record, counts = combined.observed.series, combined.observed.records[row], []
     for at in np.flatnonzero(record.year == year):
         series, count = names[record.scale[at]], float(record.count[at])
         ratio, made_as = ratios.get(series), names[record.series[at]]
-        total = totals[series] if made_as == FROM_TOTALS else None
+        total = totals.get(series) if made_as == FROM_TOTALS else None
         counts.append(
             ModelCount(
                 series=series,
                 count=count,
-                expected=float(fit.expected[row][at]),
-                set_aside=bool(fit.discounted[row][at]),
+                expected=float(combined.expected(row)[at]),
+                set_aside=bool(combined.discounted(row)[at]),
                 stands=not ratio and (made_as, count) == (value.series, value.natural_spawners),
                 ratio=ratio,
                 divided=count / ratio.ratio if ratio else None,
@@ -285,8 +283,8 @@ def _figure(study: Study, combined: Combined, row: int, found: Explanation) -> F
                 nearby_fraction_wild=count / total if total else None,
             )
         )
-    estimate = math.exp(combined.levels.means(year, year)[row, 0])
-    is_below = value.natural_spawners < estimate * (1 - 1e-9)
+    estimate = float(combined.estimates[row, year - combined.years[0]])
+    stands = any(count.stands for count in counts)
     counted = combined.is_counted[:, year - combined.years[0]]
     return Figure(
         spawners=value.natural_spawners,
@@ -296,7 +294,8 @@ def _figure(study: Study, combined: Combined, row: int, found: Explanation) -> F
         series=value.series,
         origin=value.origin,
         model_estimate=estimate,
-        capped_by_total=is_below and not any(count.stands for count in counts),
+        capped_by_total=value.natural_spawners < estimate * (1 - 1e-9) and not stands,
+        raised_to_part=value.natural_spawners > estimate * (1 + 1e-9) and not stands,
         counts=tuple(sorted(counts, key=lambda count: count.ratio is not None)),
         other_populations_counted=int(counted.sum()) - int(counted[row]),
     )
@@ -306,13 +305,14 @@ def _reference(study: Study, combined: Combined, row: int) -> Reference:
     held, observed = all_series(study), combined.observed
     counts, scales = held.counts, {observed.series[at] for at in observed.records[row].scale}
     values = counts.natural if observed.is_natural[row] else counts.total
-    best, *rest = sorted(
-        held.preference(at, values)
+    rows = [
+        at
         for at, (population, series) in enumerate(
             zip(counts.populations, counts.series, strict=True)
         )
         if population == observed.populations[row] and series in scales
-    )
+    ]
+    best, *rest = sorted(held.preference(at, rows, values) for at in rows)
     if not rest:
         return Reference(combined.reference_of(row), None, None)
     because = first_difference(Preference._fields, best, rest[0])

@@ -52,7 +52,7 @@ class Forecast(OfPopulation, _Spawners, table="forecasts"):
 
 
 class EsuForecast(_Spawners, table="esu"):
-    """The same for the sum of the populations. Its median exceeds the sum of their medians."""
+    """The sum of the medians of the populations in the yearly totals, with its limits."""
 
     populations: Field[int] = column("Populations", "Populations in the sum.", unit="populations")
 
@@ -93,7 +93,7 @@ def run(
         TABLES,
         [
             study.narrowed_rows(_by_population(ahead)),
-            _total(ahead, spawners),
+            _total(ahead),
             study.narrowed_rows(risks),
             skill,
         ],
@@ -121,17 +121,15 @@ def _by_population(ahead: Outlook) -> Rows[Forecast]:
     )
 
 
-def _total(ahead: Outlook, spawners: Spawners) -> Rows[EsuForecast]:
-    """Populations that have only totals are left out of a sum of natural-origin spawners."""
-    summed = ahead.is_natural | (spawners == "total" or not ahead.is_natural.any())
-    log_sums = np.log(np.exp(ahead.log_counts[:, summed].astype(float)).sum(axis=1))
+def _total(ahead: Outlook) -> Rows[EsuForecast]:
+    """Past totals are sums of medians too. The median of a simulated sum would lie above both."""
     return Rows.of_arrays(
         EsuForecast,
         year=_years(ahead),
-        median=np.exp(np.median(log_sums, axis=0)),
-        origin="natural" if ahead.is_natural[summed].all() else "total",
-        populations=summed.sum(),
-        **_limits(log_sums),
+        median=ahead.total.fish,
+        origin="natural" if ahead.is_natural[ahead.summed].all() else "total",
+        populations=ahead.summed.size,
+        **{name: ahead.total.quantile(share) for name, share in _LIMITS.items()},
     )
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, fields
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from salmon.analyses.arrays import Flags, Floats, Integers
 from salmon.analyses.status import criteria, metrics
-from salmon.analyses.status.level import LevelFit, Levels
+from salmon.analyses.status.level import LevelFit, Levels, LogSum
 from salmon.analyses.status.scores import (
     FEWEST_ORIGINS,
     NAIVE_YEARS,
@@ -32,6 +33,8 @@ from salmon.pipeline.status.risk import (
     FEWEST_RISK_COUNTS,
     Model,
     ModelOption,
+    is_summed,
+    sum_of_draws,
     walk_futures,
     walk_series,
     well_counted,
@@ -60,6 +63,14 @@ _NAIVE_CRPS = column(
 )
 _MEAN_CHANCE = column("Mean chance", "Mean forecast chance of the event.", unit="probability")
 _SHARE_HAPPENED = column("Happened", "Share of cases in which it happened.", unit="fraction")
+_TOTAL_N = column(
+    "Totals", "Forecasts of the populations' total that were scored.", unit="forecasts"
+)
+_TOTAL_RMSE = column("RMSE of total", "The RMSE of the total of the populations counted that year.")
+_TOTAL_NAIVE_RMSE = column("Naive RMSE of total", "The same for the sum of the naive forecasts.")
+_TOTAL_COVERAGE = column(
+    "Totals in 80% interval", "Share of those totals inside the 80% interval.", unit="fraction"
+)
 ENOUGH_REFITS = FEWEST_ORIGINS
 
 
@@ -70,6 +81,10 @@ class Skill(Row, table="skill"):
     n: Field[int] = column("Forecasts", "Forecasts scored.", unit="forecasts")
     rmse: Field[float] = _RMSE
     naive_rmse: Field[float] = _NAIVE_RMSE
+    total_n: Field[int] = _TOTAL_N
+    total_rmse: Field[float | None] = _TOTAL_RMSE
+    total_naive_rmse: Field[float | None] = _TOTAL_NAIVE_RMSE
+    total_coverage_80: Field[float | None] = _TOTAL_COVERAGE
 
 
 class _Scored(Row):
@@ -118,6 +133,10 @@ class Score(_Scored, table="scores"):
     )
     crps: Field[float] = _CRPS
     naive_crps: Field[float] = _NAIVE_CRPS
+    total_n: Field[int] = _TOTAL_N
+    total_rmse: Field[float | None] = _TOTAL_RMSE
+    total_naive_rmse: Field[float | None] = _TOTAL_NAIVE_RMSE
+    total_coverage_80: Field[float | None] = _TOTAL_COVERAGE
 
 
 class _OfEvent(Row):
@@ -205,10 +224,26 @@ class _Cases:
     populations: Sequence[str]
     past: Floats
     later: Floats
+    in_total: Flags
 
     @property
     def recent(self) -> Floats:
         return self.past[:, -NAIVE_YEARS:]
+
+    @property
+    def naive_logs(self) -> Floats:
+        return metrics.row_means(metrics.log_with_zeros(self.recent), metrics.FEWEST_IN_BAND)
+
+    @property
+    def observed_logs(self) -> Floats:
+        """Population x horizon, as is `summed`."""
+        return metrics.log_with_zeros(self.later[:, COUNT_HORIZONS - 1])
+
+    @property
+    def summed(self) -> Flags:
+        """Those in the total that can be scored, if they are at least half of it."""
+        scored = self.in_total[:, None] & ~np.isnan(self.observed_logs + self.naive_logs[:, None])
+        return np.asarray(scored & (2 * scored.sum(axis=0) >= self.in_total.sum()))
 
 
 @dataclass(frozen=True)
@@ -217,6 +252,7 @@ class _Futures:
 
     log_counts: NDArray[np.floating]
     years_to_loss: Floats
+    total: LogSum
     log_medians: Floats | None = None
 
 
@@ -264,10 +300,10 @@ def run(
     require_between("quasi-extinction", quasi_extinction, 1, 1_000_000)
     require_between("draws", draws, 100, 100_000)
     simulate = _level_futures if model == "level" else _walk_futures
-    refits = [
-        _trials(study, cases, futures, quasi_extinction)
-        for cases, futures in simulate(study, every, spawners, quasi_extinction, draws)
-    ]
+    refits, totals = [], []
+    for cases, futures in simulate(study, every, spawners, quasi_extinction, draws):
+        refits.append(_trials(study, cases, futures, quasi_extinction))
+        totals.append(_total_errors(cases, futures.total))
     if not refits:
         raise _nothing_to_score()
     trials = _Trials.joined(refits)
@@ -283,11 +319,13 @@ def run(
     ranked = forecasts.frame.group_by(PastForecast.horizon).agg(
         PastForecast.crps.col.mean(), PastForecast.naive_crps.col.mean()
     )
+    by_total = pl.DataFrame({"horizon": COUNT_HORIZONS, **_total_scores(totals)})
     scores = Rows(
         Score,
         score_forecasts(forecasts.frame)
         .join(low_counts, on=Score.horizon, maintain_order="left")
-        .join(ranked, on=Score.horizon, maintain_order="left"),
+        .join(ranked, on=Score.horizon, maintain_order="left")
+        .join(by_total.fill_nan(None), on=Score.horizon, maintain_order="left"),
     )
     classes = Rows(Calibration, calibration(chances.frame))
     return Result.of(TABLES, [scores, event_scores, forecasts, classes], _notes(study, scores))
@@ -309,14 +347,16 @@ def fit_then_skill(study: Study) -> Iterator[dict[Hashable, Any]]:
 
 
 def _skill(study: Study, model: Model, spawners: Spawners) -> Rows[Skill]:
-    errors = []
+    errors, totals = [], []
     if model == "walk":
         for cases, futures in _walk_futures(study, 1, spawners, criteria.QUASI_EXTINCTION, _DRAWS):
             errors.append(_errors(cases, _quantiles(np.sort(futures.log_counts))[..., 0]))
+            totals.append(_total_errors(cases, futures.total))
     else:
         for cases, fit in _level_refits(study, 1, spawners):
             levels = Levels(fit, cases.origin + COUNT_HORIZONS[-1])
             errors.append(_errors(cases, _level_medians(cases, levels)))
+            totals.append(_total_errors(cases, _level_total(cases, levels)))
     if not errors:
         raise _nothing_to_score()
     own, naive = np.concatenate(errors, axis=1)
@@ -325,7 +365,12 @@ def _skill(study: Study, model: Model, spawners: Spawners) -> Rows[Skill]:
         np.sqrt(metrics.row_means(np.where(scored, error**2, np.nan).T)) for error in (own, naive)
     )
     skill = Rows.of_arrays(
-        Skill, horizon=COUNT_HORIZONS, n=scored.sum(axis=0), rmse=rmse, naive_rmse=naive_rmse
+        Skill,
+        horizon=COUNT_HORIZONS,
+        n=scored.sum(axis=0),
+        rmse=rmse,
+        naive_rmse=naive_rmse,
+        **_total_scores(totals),
     )
     return skill.having(Skill.rmse)
 
@@ -346,9 +391,30 @@ def skill_notes(skill: Rows[Skill]) -> Iterator[Note]:
 
 def _errors(cases: _Cases, log_medians: Floats) -> Floats:
     """The model's and then the naive forecast's, each population x horizon."""
-    naive = metrics.row_means(metrics.log_with_zeros(cases.recent), metrics.FEWEST_IN_BAND)
-    observed = metrics.log_with_zeros(cases.later[:, COUNT_HORIZONS - 1])
-    return np.array([log_medians.clip(0) - observed, naive[:, None] - observed])
+    observed = cases.observed_logs
+    return np.array([log_medians.clip(0) - observed, cases.naive_logs[:, None] - observed])
+
+
+def _total_errors(cases: _Cases, total: LogSum) -> Floats:
+    """By horizon: the model's error, the naive one's, and whether the 80% limits held."""
+    summed = cases.summed
+    observed, naive = (
+        np.where(summed.any(axis=0), np.where(summed, np.exp(logs), 0).sum(axis=0), np.nan)
+        for logs in (cases.observed_logs, cases.naive_logs[:, None])
+    )
+    inside = (total.quantile(0.1) <= observed) & (observed <= total.quantile(0.9))
+    errors = np.log(np.array([total.fish.clip(1), naive]) / observed)
+    return np.vstack([errors, np.where(np.isnan(observed), np.nan, inside)])
+
+
+def _total_scores(errors: Sequence[Floats]) -> dict[str, Any]:
+    own, naive, inside = np.stack(errors, axis=-1)
+    return {
+        "total_n": held(own),
+        "total_rmse": np.sqrt(metrics.row_means(own**2)),
+        "total_naive_rmse": np.sqrt(metrics.row_means(naive**2)),
+        "total_coverage_80": metrics.row_means(inside),
+    }
 
 
 def _origins(counts: Counts, every: int) -> list[int]:
@@ -357,7 +423,12 @@ def _origins(counts: Counts, every: int) -> list[int]:
 
 
 def _cases(
-    counts: Counts, origin: int, sources: Integers, known: Floats, is_natural: Flags
+    counts: Counts,
+    origin: int,
+    sources: Integers,
+    known: Floats,
+    is_natural: Flags,
+    spawners: Spawners,
 ) -> _Cases | None:
     """`known` holds the counts up to the origin of the rows `sources` of `counts`."""
     rows, last = well_counted(counts.between(int(counts.years[0]), origin), known)
@@ -365,9 +436,8 @@ def _cases(
         return None
     outcomes = np.where(is_natural[:, None], counts.natural[sources], counts.total[sources])
     later = counts.window(outcomes[rows], origin + 1, origin + LOSS_HORIZONS[-1])
-    return _Cases(
-        origin, rows, [counts.populations[sources[row]] for row in rows], known[rows], later
-    )
+    names = [counts.populations[sources[row]] for row in rows]
+    return _Cases(origin, rows, names, known[rows], later, is_summed(is_natural[rows], spawners))
 
 
 def _walk_futures(
@@ -377,13 +447,15 @@ def _walk_futures(
     for origin in _origins(counts, every):
         known = counts.between(int(counts.years[0]), origin)
         series, is_natural = walk_series(known, spawners)
-        if cases := _cases(counts, origin, np.arange(len(series)), series, is_natural):
+        if cases := _cases(counts, origin, np.arange(len(series)), series, is_natural, spawners):
             rng = study.rng("hindcast", str(origin))
             futures = walk_futures(known, cases.past, draws, rng)
             paths = list(futures.years(LOSS_HORIZONS[-1], rng))
             counted = [futures.as_counted(paths[ahead - 1], rng).T for ahead in COUNT_HORIZONS]
             losses = criteria.years_to_quasi_extinction(paths, limit).T
-            yield cases, _Futures(np.stack(counted, axis=1), losses)
+            log_counts = np.stack(counted, axis=1)
+            total = sum_of_draws(np.moveaxis(log_counts, -1, 0), cases.summed)
+            yield cases, _Futures(log_counts, losses, total)
 
 
 def _level_refits(study: Study, every: int, spawners: Spawners) -> list[tuple[_Cases, LevelFit]]:
@@ -394,7 +466,9 @@ def _level_refits(study: Study, every: int, spawners: Spawners) -> list[tuple[_C
         counts = held_series.counts
         for origin in _origins(counts, every):
             seen = held_series.observed(spawners, origin)
-            if cases := _cases(counts, origin, seen.reference_rows, seen.counted, seen.is_natural):
+            if cases := _cases(
+                counts, origin, seen.reference_rows, seen.counted, seen.is_natural, spawners
+            ):
                 fit, series = seen.fit(start=fit if seen.series == series else None), seen.series
                 yield cases, fit
 
@@ -404,6 +478,10 @@ def _level_refits(study: Study, every: int, spawners: Spawners) -> list[tuple[_C
 def _level_medians(cases: _Cases, levels: Levels) -> Floats:
     means = levels.means(cases.origin + 1, cases.origin + COUNT_HORIZONS[-1])
     return np.asarray(means[cases.rows][:, COUNT_HORIZONS - 1].clip(0))
+
+
+def _level_total(cases: _Cases, levels: Levels) -> LogSum:
+    return levels.sum_of_counts(cases.rows.tolist(), cases.origin + COUNT_HORIZONS, cases.summed)
 
 
 def _level_futures(
@@ -416,7 +494,12 @@ def _level_futures(
         paths = np.stack([drawn[row].T for row in cases.rows], axis=1)
         losses = criteria.years_to_quasi_extinction(paths, limit)
         log_counts = paths[COUNT_HORIZONS - 1].swapaxes(0, 1).astype(float)
-        yield cases, _Futures(log_counts, losses, _level_medians(cases, levels))
+        yield (
+            cases,
+            _Futures(
+                log_counts, losses, _level_total(cases, levels), _level_medians(cases, levels)
+            ),
+        )
 
 
 def _quantiles(ordered: NDArray[np.floating]) -> Floats:
@@ -430,7 +513,7 @@ def _trials(study: Study, cases: _Cases, futures: _Futures, limit: int) -> _Tria
         quantiles[..., 0] = futures.log_medians
     names = cases.populations
     thresholds = np.array([[comparable_target(study, name) or np.nan] for name in names], float)
-    observed = metrics.log_with_zeros(cases.later[:, COUNT_HORIZONS - 1])
+    observed = cases.observed_logs
     return _Trials(
         population=np.array(names)[:, None],
         origin=np.full((len(names), 1), cases.origin),

@@ -1,8 +1,8 @@
-"""Which counts the level model is given: every series of every whole population."""
+"""What the level model is given: every series of every whole population, and bounds on the rest."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,20 +11,23 @@ from pydantic import Field
 
 from salmon.analyses.arrays import Flags, Floats, Integers
 from salmon.analyses.status.level import LevelFit, Record, fit_level
+from salmon.analyses.status.steps import Step, lasting_step
 from salmon.analyses.status.walks import FEWEST_COUNTS
 from salmon.errors import MissingDataError
 from salmon.pipeline.columns import FROM_TOTALS
 from salmon.pipeline.status.counts import (
-    NEIGHBORS,
     Counts,
     as_counts,
     held,
     population_counts,
     population_series,
 )
+from salmon.pipeline.status.related import Related, Relatives, relatives
 from salmon.pipeline.study import Study
 from salmon.registry import Record as Setting
 from salmon.registry.mistakes import check_known, setting
+from salmon.registry.models import INTERIOR
+from salmon.registry.relations import NEIGHBORS
 
 Spawners = Literal["natural", "total"]
 
@@ -32,6 +35,8 @@ SURVEY = "survey"
 _MOST_YEARS_TO_A_FRACTION = 3
 # It counts fish that arrive and not those that spawn, so it sets a scale only for want of another.
 _LAST_RESORT = "escapement"
+# A series is out of date if another has estimated so many of its years afresh, and runs on so long.
+_YEARS_ESTIMATED_AFRESH, _YEARS_BEHIND = 5, 3
 
 
 class CombinedSettings(Setting):
@@ -43,7 +48,11 @@ class CombinedSettings(Setting):
 
 @dataclass(frozen=True)
 class Observed:
-    """A record for each population. `counted` holds the counts of its reference series."""
+    """A record of counts and one of bounds for each population.
+
+    `counted` holds the counts of its reference series along `years`, and `steps` any lasting step
+    in each of its series.
+    """
 
     populations: Sequence[str]
     series: Sequence[str]
@@ -51,15 +60,40 @@ class Observed:
     is_natural: Flags
     reference_rows: Integers
     counted: Floats
+    years: Integers
+    bounds: Sequence[Record]
+    steps: Sequence[Mapping[int, Step]]
+    relatives: Relatives
 
     def fit(self, start: LevelFit | None = None) -> LevelFit:
-        return fit_level(self.records, len(self.series), start)
+        """Each record of the fit has the population's counts, and then its bounds."""
+        return fit_level(
+            list(map(self._for_fit, range(len(self.records)))), len(self.series), start
+        )
+
+    def step_factors(self, row: int, year: Integers, scale: Integers | int) -> Floats:
+        """What puts counts from before a step on the footing of those after it."""
+        factors = np.ones(year.size)
+        for series, step in self.steps[row].items():
+            factors[(scale == series) & (year < self.years[step.place])] = step.unshared_factor
+        return factors
+
+    def _for_fit(self, row: int) -> Record:
+        """A step is taken out, so that the model does not lend it to other populations."""
+        both = self.records[row], self.bounds[row]
+        year, series, scale, count, side = (
+            np.concatenate([getattr(each, name) for each in both])
+            for name in ("year", "series", "scale", "count", "sides")
+        )
+        count = count * self.step_factors(row, year, scale)
+        return Record(year, series, scale, count, both[0].reference, side)
 
 
 class Preference(NamedTuple):
     """What makes a series the reference, the weightiest first. The least wins."""
 
     setting: bool
+    current: bool
     survey: bool
     full_measure: bool
     more_years: int
@@ -68,11 +102,16 @@ class Preference(NamedTuple):
 
 @dataclass(frozen=True)
 class AllSeries:
-    """`counts` has a row for each series of each population. `chosen` are the user's references."""
+    """`counts` has a row for each series of each population. `chosen` are the user's references.
+
+    With `keeps_scale`, a reference stays so however old it is, since the minimums were set on it.
+    """
 
     counts: Counts
     chosen: Mapping[str, str]
     excluded: Sequence[tuple[str, str]]
+    relatives: Relatives
+    keeps_scale: bool
 
     def observed(self, spawners: Spawners, through: int | None = None) -> Observed:
         """Every choice is made from the counts up to `through` alone."""
@@ -86,7 +125,7 @@ class AllSeries:
         uses = Counter(counts.series[row] for rows in rows_of.values() for row in rows)
         names = [*sorted(uses, key=lambda name: (name != SURVEY, -uses[name], name)), FROM_TOTALS]
         natural_only = counts.natural_only
-        records, is_natural, references, counted = [], [], [], []
+        records, is_natural, references, counted, used = [], [], [], [], []
         for rows in rows_of.values():
             natural = (
                 bool(natural_only[rows].all()) if spawners == "total" else _has_origin(counts, rows)
@@ -96,7 +135,7 @@ class AllSeries:
             rows = [
                 row for row in rows if not (natural and _only_zeros_have_origin(counts, row))
             ] or rows
-            reference = self._reference(rows, values)
+            reference = min(rows, key=lambda row: self.preference(row, rows, values))
             parts = list(_parts(counts, names, rows, natural))
             year, series, scale, count = map(np.concatenate, zip(*parts, strict=True))
             records.append(
@@ -105,19 +144,102 @@ class AllSeries:
             is_natural.append(natural)
             references.append(reference)
             counted.append(values[reference])
-        return Observed(
-            list(rows_of), names, records, *map(np.array, (is_natural, references, counted))
+            used.append({names.index(counts.series[row]): values[row] for row in rows})
+        related = self.relatives.until(counts.years.size)
+        observed = Observed(
+            list(rows_of),
+            names,
+            records,
+            np.array(is_natural),
+            np.array(references),
+            np.array(counted),
+            years=counts.years,
+            bounds=(),
+            steps=_steps(used, np.array(counted), related, is_natural),
+            relatives=related,
         )
+        bounds = [_bounds(observed, counts, at, rows) for at, rows in enumerate(rows_of.values())]
+        return replace(observed, bounds=bounds)
 
-    def preference(self, row: int, values: Floats) -> Preference:
+    def preference(self, row: int, rivals: Sequence[int], values: Floats) -> Preference:
         name = self.counts.series[row]
         is_chosen = name == self.chosen.get(self.counts.populations[row])
-        return Preference(
-            not is_chosen, name != SURVEY, name == _LAST_RESORT, -held(values[row]).item(), name
-        )
+        is_old = not self.keeps_scale and any(_supersedes(values[r], values[row]) for r in rivals)
+        years = held(values[row]).item()
+        return Preference(not is_chosen, is_old, name != SURVEY, name == _LAST_RESORT, -years, name)
 
-    def _reference(self, rows: Sequence[int], values: Floats) -> int:
-        return min(rows, key=lambda row: self.preference(row, values))
+
+def _supersedes(newer: Floats, older: Floats) -> bool:
+    own, other = (np.flatnonzero(~np.isnan(each)) for each in (newer, older))
+    is_afresh = np.intersect1d(own, other).size >= min(_YEARS_ESTIMATED_AFRESH, other.size)
+    return bool(
+        is_afresh and own.size >= _YEARS_ESTIMATED_AFRESH and own[-1] - other[-1] >= _YEARS_BEHIND
+    )
+
+
+def _steps(
+    used: Sequence[Mapping[int, Floats]],
+    counted: Floats,
+    related: Relatives,
+    is_natural: Sequence[bool],
+) -> list[dict[int, Step]]:
+    return [
+        {
+            series: step
+            for series, counts in own.items()
+            if (step := lasting_step(counts, np.delete(counted, row, 0), related.run.fish(natural)))
+        }
+        for row, (own, natural) in enumerate(zip(used, is_natural, strict=True))
+    ]
+
+
+def _bounds(observed: Observed, counts: Counts, at: int, rows: Sequence[int]) -> Record:
+    """For the years that the reference did not count: totals, parts, and what a group leaves over.
+
+    A bound is on the scale of its own series if the population has counts in that series.
+    """
+    record, natural, key = observed.records[at], observed.is_natural[at], observed.populations[at]
+    given = [
+        (1, one.series, one.fish(natural)) for one in observed.relatives.parts if key in one.covers
+    ]
+    for row in rows if natural else ():
+        without_origin = np.isnan(np.fmax(counts.natural[row], _from_totals(counts, row)))
+        given.append((-1, counts.series[row], np.where(without_origin, counts.total[row], np.nan)))
+    for group in (group for group in observed.relatives.groups if key in group.covers):
+        left = np.where(
+            np.isin(counts.years, record.year), np.nan, left_over(observed, group, natural)
+        )
+        given.append((-1, "", np.where(left > 0, left, np.nan)))
+    # Before any population was counted, there is nothing for a bound to correct.
+    first = min(each.year.min() for each in observed.records)
+    is_open = (counts.years >= first) & ~np.isin(
+        counts.years, record.year[record.scale == record.reference]
+    )
+    scales = {observed.series[scale]: int(scale) for scale in np.unique(record.scale)}
+    tightest: dict[tuple[int, int], Floats] = {}
+    for side, series, fish in given:
+        kind = side, scales.get(series, record.reference)
+        tightest[kind] = np.fmax(side * fish, tightest.get(kind, np.nan))
+    entries = [
+        (year, scale, side * signed[place], side)
+        for (side, scale), signed in tightest.items()
+        for place, year in enumerate(counts.years)
+        if is_open[place] and (signed[place] > 1 if side > 0 else not np.isnan(signed[place]))
+    ]
+    year, scale, fish, sides = np.array(entries).reshape(-1, 4).T
+    whole = year.astype(int), scale.astype(int), scale.astype(int)
+    return Record(*whole, fish, record.reference, sides.astype(int))
+
+
+def left_over(observed: Observed, group: Related, natural: bool) -> Floats:
+    """The group's count in each year, less the least count of each member that has one."""
+    left = group.fish(natural).copy()
+    for at, key in enumerate(observed.populations):
+        if key in group.covers and observed.is_natural[at] == natural:
+            least, record = np.full(left.size, np.nan), observed.records[at]
+            np.fmin.at(least, record.year - observed.years[0], record.count)
+            left -= np.nan_to_num(least)
+    return left
 
 
 def all_series(study: Study) -> AllSeries:
@@ -132,13 +254,13 @@ def _read(study: Study) -> AllSeries:
     pairs: list[tuple[str, str]] = (
         rows.select("population", "series").unique().sort(pl.all()).rows()
     )
-    excluded = [
-        (population, series)
-        for population, series in pairs
-        if any(
-            series in settings.exclude.get(subject, ()) for subject in _subjects(study, population)
+
+    def is_excluded(population: str, series: str) -> bool:
+        return any(
+            series in settings.exclude.get(each, ()) for each in _subjects(study, population)
         )
-    ]
+
+    excluded = [pair for pair in pairs if is_excluded(*pair)]
     for population, series in excluded:
         rows = rows.filter((pl.col("population") != population) | (pl.col("series") != series))
     if (counts := as_counts(study, rows)) is None:
@@ -151,7 +273,8 @@ def _read(study: Study) -> AllSeries:
         asked = (each.get(subject) for each in wishes for subject in _subjects(study, population))
         if series := next((name for name in asked if name and (population, name) in kept), ""):
             chosen[population] = series
-    return AllSeries(counts, chosen, excluded)
+    related = relatives(study, counts, is_excluded)
+    return AllSeries(counts, chosen, excluded, related, study.esu.domain == INTERIOR)
 
 
 def _settings(study: Study) -> CombinedSettings:

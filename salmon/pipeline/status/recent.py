@@ -20,13 +20,21 @@ from salmon.pipeline.status.smoothed import (
 
 YEARS_FOR_A_VERDICT = 5
 CHANGE_YEARS, DECADE = 5, 10
-_SHARE_COUNTED = 1 / 3
+_Z_95 = 1.959964
 
 
 class Estimate(NamedTuple):
     value: float | None = None
     lower: float | None = None
     upper: float | None = None
+
+
+class Pair(NamedTuple):
+    """One series' counts in the window's last two years."""
+
+    series: int
+    before: float
+    after: float
 
 
 class Recent:
@@ -37,11 +45,8 @@ class Recent:
 
     def __init__(self, combined: Combined) -> None:
         self.combined = combined
-        share = combined.is_counted.mean(axis=0)
-        # Scattered series may never reach a third, and then the best counted year has to do.
-        self.last_year = int(combined.years[share >= min(_SHARE_COUNTED, share.max()) - 1e-9][-1])
+        self.last_year, self.window = combined.window_last_year, combined.window
         self.first_year = self.last_year - criteria.ABUNDANCE_YEARS + 1
-        self.window = combined.span(self.first_year, self.last_year)
         self.years_counted = combined.is_counted[:, self.window].sum(axis=1)
         self._means = metrics.geometric_means_with_zeros(combined.values[:, self.window], 1)
         self._mean_errors = np.exp(combined.errors[..., self.window].mean(axis=-1)).T
@@ -64,6 +69,11 @@ class Recent:
     def mean_total(self, rows: Sequence[int]) -> float | None:
         """The arithmetic mean of the yearly totals, which exceeds `abundance`."""
         return float(self.combined.values[rows, self.window].sum(axis=0).mean()) if rows else None
+
+    def modelled_share(self, rows: Sequence[int]) -> float | None:
+        fish = self.combined.values[rows, self.window]
+        modelled = fish[~self.combined.is_counted[rows, self.window]].sum()
+        return float(modelled / (fish.sum() or 1)) if rows else None
 
     def shares_of_uncertainty(self, rows: Sequence[int]) -> Floats:
         """Each population's covariance with the summed abundance, over that sum's variance."""
@@ -92,6 +102,46 @@ class Recent:
             return np.asarray(now / then - 1)
 
         return _estimate(relative(total), relative(draws))
+
+    def counts_by_series(self, row: int) -> dict[int, Floats]:
+        """Each series' own counts along the years, the reference first and then the longest."""
+        combined, found = self.combined, {}
+        record, from_totals = combined.observed.records[row], len(combined.observed.series) - 1
+        usable = ~combined.discounted(row) & (record.series != from_totals)
+        numbers, sizes = np.unique(record.series[usable], return_counts=True)
+        for _, _, series in sorted(
+            zip(numbers != record.reference, -sizes, numbers.tolist(), strict=True)
+        ):
+            own = usable & (record.series == series)
+            found[series] = np.full(combined.years.size, np.nan)
+            found[series][record.year[own] - combined.years[0]] = record.count[own]
+        return found
+
+    def pairs(self, row: int) -> list[Pair]:
+        span = self.combined.span(self.last_year - 1, self.last_year)
+        two = {series: counts[span] for series, counts in self.counts_by_series(row).items()}
+        return [Pair(series, *each) for series, each in two.items() if (each >= 0).sum() == 2]
+
+    def yearly_change(self, rows: Sequence[int]) -> Estimate:
+        """Among those that one series counted in both years, from those counts alone.
+
+        The limits allow for counting error, and take in what any other series gives.
+        """
+        pairs = [found for row in rows if (found := self.pairs(row))]
+        series = np.array([each[0].series for each in pairs], int)
+        before, after = np.array([each[0][1:] for each in pairs]).reshape(-1, 2).T
+        if not before.any():
+            return Estimate()
+        variance = sum(
+            (fish / fish.sum()) ** 2
+            @ self.combined.levels.fit.parameters.error_variance(series, fish)
+            for fish in (before.clip(1), after.clip(1))
+        )
+        spread, ratio = np.exp(_Z_95 * np.sqrt(variance)), after.sum() / before.sum()
+        rivals = np.array([each[-1][1:] for each in pairs]).sum(axis=0)
+        other = rivals[1] / max(rivals[0], 1)
+        upper = max(after.sum(), 1) / before.sum() * spread
+        return Estimate(ratio - 1, min(ratio / spread, other) - 1, max(upper, other) - 1)
 
     def trend(self, rows: Sequence[int]) -> LatestSlope:
         """In the populations' mean log spawners, over up to 16 years to the end of the window.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from salmon.analyses.arrays import Flags, Floats, Integers
 from salmon.analyses.status.criteria import years_to_quasi_extinction
-from salmon.analyses.status.level import Levels
+from salmon.analyses.status.level import Levels, LogSum
 from salmon.analyses.status.metrics import log_with_zeros
 from salmon.analyses.status.projection import Futures, draw_futures
 from salmon.analyses.status.walks import FEWEST_COUNTS, Walks
@@ -48,7 +48,7 @@ class Outlook:
     """Futures from the end of `year`. `log_counts` is draw x population x year ahead.
 
     `years_to_loss` holds each draw's year of quasi-extinction, for the populations whose counts
-    can support a risk.
+    can support a risk. `total` is of the populations `summed`, as the yearly totals are.
     """
 
     populations: Sequence[str]
@@ -57,6 +57,8 @@ class Outlook:
     log_medians: Floats
     log_counts: NDArray[np.floating]
     years_to_loss: Mapping[str, Floats]
+    summed: Integers
+    total: LogSum
 
     def risk(self, population: str, years: int) -> float | None:
         losses = self.years_to_loss.get(population)
@@ -121,8 +123,19 @@ def _by_level(study: Study, spawners: Spawners, limit: int, draws: int) -> Outlo
         if has_risk:
             years_to_loss[population] = years_to_quasi_extinction(paths.T.copy(), limit)
     medians = np.maximum(levels.means(year + 1, year + FORECAST_YEARS), 0)
+    is_current = counted[:, combined.window].any(axis=1)
+    rows = combined.in_total if spawners == "natural" else np.flatnonzero(is_current)
+    years = year + 1 + np.arange(FORECAST_YEARS)
+    total = levels.sum_of_counts(rows.tolist(), years, np.ones((rows.size, years.size), bool))
     return Outlook(
-        observed.populations, observed.is_natural, year, medians, np.stack(soon, 1), years_to_loss
+        observed.populations,
+        observed.is_natural,
+        year,
+        medians,
+        np.stack(soon, 1),
+        years_to_loss,
+        rows,
+        total,
     )
 
 
@@ -140,9 +153,29 @@ def _by_walk(study: Study, spawners: Spawners, limit: int, draws: int) -> Outloo
     log_counts = np.stack([futures.as_counted(each, counting) for each in soon], -1).clip(0)
     names = [counts.populations[row] for row in rows]
     years_to_loss = dict(zip(names, losses.T, strict=True))
+    summed = is_summed(is_natural[rows], spawners)
     return Outlook(
-        names, is_natural[rows], year, np.median(log_counts, axis=0), log_counts, years_to_loss
+        names,
+        is_natural[rows],
+        year,
+        np.median(log_counts, axis=0),
+        log_counts,
+        years_to_loss,
+        np.flatnonzero(summed),
+        sum_of_draws(log_counts, summed[:, None]),
     )
+
+
+def is_summed(is_natural: Flags, spawners: Spawners) -> Flags:
+    """Populations that have only totals are left out of a sum of natural-origin spawners."""
+    return is_natural | (spawners == "total" or not is_natural.any())
+
+
+def sum_of_draws(log_counts: NDArray[np.floating], summed: Flags) -> LogSum:
+    """As `Levels.sum_of_counts`, from draw x population x year."""
+    fish = np.exp(np.median(log_counts, axis=0).clip(0)) * summed
+    shares = fish / fish.sum(axis=0).clip(1)
+    return LogSum(fish.sum(axis=0), (log_counts * shares).sum(axis=1).std(axis=0))
 
 
 def walk_series(counts: Counts, spawners: Spawners) -> tuple[Floats, Flags]:

@@ -55,7 +55,8 @@ def target_of(study: Study, population: str) -> Target | None:
     if entry.threshold_evidence == "replaced":
         return own
     in_counts = counted_together(study).get(population, ())
-    partners = [study.populations[key] for key in entry.counted_with if key in study.populations]
+    keys = dict.fromkeys((*entry.counted_with, *in_counts))
+    partners = [study.populations[key] for key in keys if key in study.populations]
     apart = [one for one in partners if _has_separate_target(one, entry)]
     if any(one.id not in in_counts and one not in apart for one in partners):
         return replace(own, mismatch="counted apart")

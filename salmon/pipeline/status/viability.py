@@ -23,6 +23,7 @@ from salmon.pipeline.status.counts import (
     without_zeros,
 )
 from salmon.pipeline.status.coverage import Coverage, coverage
+from salmon.pipeline.status.doubts import count_quality, rival_means
 from salmon.pipeline.status.observed import Spawners, all_series
 from salmon.pipeline.status.recent import CHANGE_YEARS, DECADE, YEARS_FOR_A_VERDICT, Recent
 from salmon.pipeline.status.risk import (
@@ -101,9 +102,12 @@ _TEN_YEAR_CHANGE = column(
 )
 _ONE_YEAR_CHANGE = column(
     "Change over one year",
-    "Change in spawners to the window's last year from the year before; 1 is a doubling.",
+    "Change in the counts to the window's last year from the year before, within one series and "
+    "among the populations that have both years; 1 is a doubling.",
     unit="fraction",
 )
+_PREVIOUS_COUNT = column("Year before", "The count that one_year_change is from.", unit="fish")
+_LATEST_COUNT = column("Last year", "The count that one_year_change is to.", unit="fish")
 
 
 class Viability(OfPopulation, table="viability"):
@@ -173,7 +177,9 @@ class Viability(OfPopulation, table="viability"):
         "Zeros in the mean", "Natural-origin counts of zero in the window.", unit="years"
     )
     share_of_threshold: Field[float | None] = column(
-        "Share of threshold", "Abundance over threshold.", unit="fraction"
+        "Share of threshold",
+        "Abundance over threshold; null with no count in the window.",
+        unit="fraction",
     )
     abundance_without_zeros: Field[float | None] = column(
         "Abundance without zeros", "The ten-year mean with zeros dropped.", unit="fish"
@@ -214,8 +220,8 @@ class Viability(OfPopulation, table="viability"):
     )
     quasi_extinct: Field[bool | None] = column(
         "Quasi-extinct",
-        "Whether the latest four years were all low; null if a gap in the counts leaves that "
-        "unknown.",
+        "Whether the last four years that were counted, by origin or in total, were all low; null "
+        "if a gap in the counts leaves that unknown.",
     )
     low_years_running: Field[int | None] = column(
         "Low years running",
@@ -292,6 +298,33 @@ class Viability(OfPopulation, table="viability"):
     )
     counted_with: Field[str | None] = column(
         "Counted with", "The other populations that its counts include, with semicolons between."
+    )
+    in_total: Field[bool] = column(
+        "In the total",
+        "Whether it is in the yearly totals, as it was counted in the window.",
+    )
+    verdict_disputed: Field[bool | None] = column(
+        "Verdict disputed",
+        "Whether other_abundance, or another source's minimum, would reverse meets_threshold.",
+    )
+    other_abundance: Field[float | None] = column(
+        "Other abundance",
+        "Where it would reverse the verdict, the geometric mean of one series' own counts in the "
+        "window.",
+        unit="fish",
+    )
+    other_series: Field[str | None] = column(
+        "Other series", "That series, or unexpanded for the counts before their expansion."
+    )
+    previous_count: Field[float | None] = _PREVIOUS_COUNT
+    latest_count: Field[float | None] = _LATEST_COUNT
+    draft_years: Field[int] = column(
+        "Drafts", "Years of the window whose count is its agency's draft.", unit="years"
+    )
+    surveyed_fraction: Field[float | None] = column(
+        "Expanded from",
+        "The median share of the habitat counted, where most of the window's counts are expanded.",
+        unit="fraction",
     )
 
     @property
@@ -467,6 +500,22 @@ class Rollup(Row):
     counted_with_others: Field[int] = _tally(
         "Counted with others", "Further populations, whose fish are in the counts of one assessed."
     )
+    share_met: Field[float | None] = column(
+        "Share met",
+        "Like share_of_threshold, but with each population counted only up to its own threshold.",
+        unit="fraction",
+    )
+    disputed_verdicts: Field[int] = _tally(
+        "Disputed", "Judged populations whose verdict is disputed."
+    )
+    modelled_share: Field[float | None] = column(
+        "Modeled",
+        "Share of the fish behind abundance that are of years with no count.",
+        unit="fraction",
+    )
+    counted_both_years: Field[int] = _tally("In both years", "Populations in one_year_change.")
+    previous_count: Field[float | None] = _PREVIOUS_COUNT
+    latest_count: Field[float | None] = _LATEST_COUNT
 
 
 class _OfGroup(Row):
@@ -521,6 +570,7 @@ def run(
     for row in rows:
         name = row.population
         _add_counted_means(row, in_use)
+        _add_doubts(study, recent, row)
         if name in broods and _add_productivity(row, broods[name]):
             message = "Productivity rests in part on mean age shares."
             borrowings.append(Note("borrowed", message, name, key="productivity_on_mean_ages"))
@@ -589,7 +639,10 @@ def _assessed(study: Study, recent: Recent, place: int) -> Viability:
         **limited(Viability.abundance, abundance),
         **limited(Viability.five_year_change, recent.change([place], CHANGE_YEARS)),
         **limited(Viability.ten_year_change, recent.change([place], CHANGE_YEARS, DECADE)),
-        **limited(Viability.one_year_change, recent.change([place], 1)),
+        **limited(Viability.one_year_change, recent.yearly_change([place])),
+        **_two_counts(recent, [place]),
+        in_total=place in combined.in_total,
+        draft_years=0,
         role=population.role,
         counted_with=";".join(coverage(study).together.get(population.id, ())) or None,
     )
@@ -598,7 +651,7 @@ def _assessed(study: Study, recent: Recent, place: int) -> Viability:
     row.threshold, row.second_threshold = target.fish, target.second
     row.threshold_kind, row.threshold_evidence = target.kind, target.evidence
     row.threshold_mismatch = target.mismatch
-    if abundance.value is not None and not target.mismatch:
+    if abundance.value is not None and years_counted and not target.mismatch:
         row.share_of_threshold = abundance.value / target.fish
         if years_counted >= YEARS_FOR_A_VERDICT:
             # Rounded, so that a mean of counts that all equal the threshold meets it.
@@ -608,6 +661,29 @@ def _assessed(study: Study, recent: Recent, place: int) -> Viability:
             if target.second:
                 row.within_range = (fish >= target.second) != row.meets_threshold
     return row
+
+
+def _two_counts(recent: Recent, places: Sequence[int]) -> dict[str, Any]:
+    pairs = [found[0] for place in places if (found := recent.pairs(place))]
+    return {
+        "previous_count": sum(pair.before for pair in pairs) if pairs else None,
+        "latest_count": sum(pair.after for pair in pairs) if pairs else None,
+    }
+
+
+def _add_doubts(study: Study, recent: Recent, row: Viability) -> None:
+    """Drafts and expansions, and any series or minimum that would reverse the verdict."""
+    quality = count_quality(study, recent, row.population)
+    row.draft_years, row.surveyed_fraction = quality.draft_years, quality.surveyed_fraction
+    if row.meets_threshold is None or row.threshold is None or row.abundance is None:
+        return
+    for series, fish in rival_means(recent, row.population, quality).items():
+        if (round(fish, 6) >= row.threshold) != row.meets_threshold:
+            row.other_series, row.other_abundance = series, fish
+            break
+    minimum = wdfw_minimum(study.populations[row.population]) or row.threshold
+    is_reversed = (round(row.abundance, 6) >= minimum) != row.meets_threshold
+    row.verdict_disputed = is_reversed or row.other_series is not None
 
 
 def _add_counted_means(row: Viability, in_use: Counts) -> None:
@@ -655,21 +731,21 @@ def _add_productivity(row: Viability, broods: Rows[Brood]) -> bool:
 
 
 def _add_low_years(row: Viability, combined: Combined, limit: int) -> None:
-    """Quasi-extinction as it was counted, in any series. A modelled year is an unknown one."""
+    """Quasi-extinction as it was counted, in any series or by a total that is low enough."""
     place = combined.observed.populations.index(row.population)
     row.risk_basis = "natural" if combined.observed.is_natural[place] else "total"
-    is_counted = combined.is_counted[place]
-    known = np.where(is_counted, combined.values[place], np.nan)
-    runs = criteria.low_runs(known, limit)
+    least, most = combined.least[place], combined.most[place]
+    bounded = np.select([most <= limit, least > limit], [most, least], np.nan)
+    known = np.where(combined.is_counted[place], combined.values[place], bounded)
+    is_known, runs = ~np.isnan(known), criteria.low_runs(known, limit)
     ended = combined.years[runs >= criteria.YEARS_RUNNING]
-    row.low_years_running = int(runs[is_counted][-1])
+    row.low_years_running = int(runs[is_known][-1])
     row.last_quasi_extinct_year = ended[-1] if ended.size else None
-    last = max(row.window_last_year, int(combined.years[is_counted][-1]))
-    latest = known[combined.span(last - criteria.YEARS_RUNNING + 1, last)]
-    if (latest > limit).any():
-        row.quasi_extinct = False
-    elif (latest <= limit).sum() == criteria.YEARS_RUNNING:
+    last = max(row.window_last_year, int(combined.years[is_known][-1]))
+    if row.low_years_running >= criteria.YEARS_RUNNING:
         row.quasi_extinct = True
+    elif (known[combined.span(last - criteria.YEARS_RUNNING + 1, last)] > limit).any():
+        row.quasi_extinct = False
 
 
 def _add_risk(row: Viability, ahead: Outlook) -> None:
@@ -697,6 +773,12 @@ def _cautions(study: Study, row: Viability, model: Model) -> Iterator[Note]:
     if row.basis == "total":
         message = "Too few years have a fraction wild: trend and risk count hatchery fish too."
         yield Note("caution", message, name, key="origin_seldom_known")
+    elif not row.years_counted:
+        message = (
+            f"It has no count in {row.window_first_year}-{row.window_last_year}, so its abundance "
+            "is all modeled, and it is left out of the ESU's totals."
+        )
+        yield Note("omitted", message, name, key="no_verdict")
     elif row.years_counted < YEARS_FOR_A_VERDICT:
         message = (
             f"No verdict: it takes counts in {YEARS_FOR_A_VERDICT} of the ten years "
@@ -764,6 +846,7 @@ class _Together:
         compared = [row for row in rows if row.share_of_threshold is not None]
         abundance = recent.abundance(self._places(compared))
         threshold = sum(row.threshold or 0 for row in compared)
+        met = sum(min(row.abundance or 0, row.threshold or 0) for row in compared)
         in_total = [place for place in self._places(rows) if place in combined.in_total]
         productivities = [row.productivity for row in rows if row.productivity is not None]
         directions = Counter(row.direction for row in rows)
@@ -821,7 +904,12 @@ class _Together:
             at_risk_25=sum((row.risk_25 or 0) >= NOTABLE_RISK for row in rows),
             **limited(Rollup.abundance, abundance),
             **limited(Rollup.spawners, recent.latest_total(in_total)),
-            **limited(Rollup.one_year_change, recent.change(in_total, 1)),
+            **limited(Rollup.one_year_change, recent.yearly_change(in_total)),
+            **_two_counts(recent, in_total),
+            counted_both_years=sum(bool(recent.pairs(place)) for place in in_total),
+            share_met=met / threshold if compared else None,
+            disputed_verdicts=sum(bool(row.verdict_disputed) for row in rows),
+            modelled_share=recent.modelled_share(self._places(compared)),
             **limited(Rollup.five_year_change, recent.change(in_total, CHANGE_YEARS)),
             **limited(Rollup.ten_year_change, recent.change(in_total, CHANGE_YEARS, DECADE)),
             mean_total=recent.mean_total(self._places(compared)),

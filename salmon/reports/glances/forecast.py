@@ -50,6 +50,7 @@ def glance(result: Result, origin: Origin) -> Glance:
         ),
     ]
     chart = panel_each(origin, ahead, _panel)
+    is_total = bool(totals) and not (origin.selected or is_one(ahead))
     if is_one(ahead):
         columns.append(
             Column("95% limits", lambda row: fmt.interval(fmt.fish(row.lower), fmt.fish(row.upper)))
@@ -67,7 +68,7 @@ def glance(result: Result, origin: Origin) -> Glance:
             f"{between(last.values(Forecast.median), fmt.fish)} spawners in each of "
             f"{who(origin, last)}."
         )
-        if totals and not origin.selected:
+        if is_total:
             summed = f"{counted(totals[-1].populations, 'population')} together"
             outlook = _outlook(totals[-1], summed)
             chart = Chart([replace(_panel(totals), title=summed)], panel_height=200)
@@ -76,7 +77,7 @@ def glance(result: Result, origin: Origin) -> Glance:
         size = depending(known, fmt.risk, "population")
         danger = f"The risk of {quasi_extinction(origin)} within 25 years is {size}."
     return Glance(
-        [outlook, danger, _record(result.rows(Skill))],
+        [outlook, danger, _record(result.rows(Skill), is_total)],
         listing,
         chart,
         "The outlook for spawners",
@@ -86,17 +87,20 @@ def glance(result: Result, origin: Origin) -> Glance:
 
 def _outlook(row: Forecast | EsuForecast, where: str) -> str:
     return (
-        "If good and bad years come and go as before, the counts point to about "
-        f"{fmt.fish(row.median)} "
-        f"{spawners_of(row.origin)} in {where} in {row.year}, and probably between "
-        f"{fmt.fish(row.lower_80)} and {fmt.fish(row.upper_80)}."
+        "If good and bad years come and go as before, the counts point to between "
+        f"{fmt.fish(row.lower_80)} and {fmt.fish(row.upper_80)} {spawners_of(row.origin)} in "
+        f"{where} in {row.year}. The middle of that range is about {fmt.fish(row.median)}."
     )
 
 
-def _record(skill: Rows[Skill]) -> str:
+def _record(skill: Rows[Skill], is_total: bool) -> str:
+    own, naive = (
+        (Skill.total_rmse, Skill.total_naive_rmse) if is_total else (Skill.rmse, Skill.naive_rmse)
+    )
+    skill = skill.having(own)
     if not skill:
         return "The method was not tested on these counts, so treat this with caution."
-    if lost := skill.where(Skill.rmse.col > Skill.naive_rmse.col).values(Skill.horizon):
+    if lost := skill.where(own.col > naive.col).values(Skill.horizon):
         return (
             "Tested on past years, the method did worse than assuming no change "
             f"{years_ahead(lost)}."

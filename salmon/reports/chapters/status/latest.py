@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from salmon.pipeline import Study
 from salmon.pipeline.risk.survival_gap import Action
-from salmon.pipeline.status.combined_spawners import CombinedSpawners, DiscountedCount, Scale
+from salmon.pipeline.status.combined_spawners import CombinedTotal, DiscountedCount, Scale
 from salmon.pipeline.status.coverage import coverage
 from salmon.pipeline.status.recent import YEARS_FOR_A_VERDICT
 from salmon.pipeline.status.run_status import HarvestYear, OceanYear, RunYear, SarYear
@@ -25,6 +25,7 @@ from salmon.reports.chapters.status.standing import (
     standing,
 )
 from salmon.reports.charts import MUTED, Axis, Chart, Intervals, Mark, Panel, Points
+from salmon.reports.noted import Noted
 
 _MOST_ROWS_DRAWN, _FEWEST_ROWS_DRAWN = 18, 3
 _WIDEST_GAPS = 5
@@ -46,11 +47,14 @@ class Latest:
     counted_twice: int
     rose: list[str]
     fell: list[str]
-    has_rescaled_values: bool
     chart: Chart | None
     drawn: int
     quasi_extinct: list[str]
     has_their_risks: bool
+    total: CombinedTotal
+    checks: Noted
+    # A change is of the counts alone. Templates of an earlier release ask.
+    has_rescaled_values: bool = False
 
 
 def _latest(study: Study) -> Latest | None:
@@ -59,48 +63,40 @@ def _latest(study: Study) -> Latest | None:
     # Page one gives the latest counts, and a change between a few fish would mislead.
     if len(status.totals) < 2 or status.rests_on_hatchery:
         return None
-    counted = status.yearly.where(
-        CombinedSpawners.year.col.is_between(year - 1, year),
-        CombinedSpawners.basis.col != "modelled",
-        CombinedSpawners.population.col.is_in(status.in_total.values(Viability.population)),
-    )
-    pairs = {
-        key: two
-        for key, two in counted.grouped_by(CombinedSpawners.population).items()
-        if len(two) == 2
-    }
-    changes = {
-        row.population: change_of(row, Viability.one_year_change) for row in status.populations
-    }
-    ways = {key: change.way for key in pairs if (change := changes[key])}
-    drawn = sorted(pairs.values(), key=lambda two: -two[1].natural_spawners)[:_MOST_ROWS_DRAWN]
+    whole, pairs = status.whole, status.in_total.having(Viability.latest_count)
+    changes = {row.population: change_of(row, Viability.one_year_change) for row in pairs}
+    ways = {key: change.way for key, change in changes.items() if change}
+    drawn = pairs.sorted_by(Viability.latest_count, descending=True)[:_MOST_ROWS_DRAWN]
+    # One population cannot speak for several.
+    has_change = len(pairs) > 1 or whole.in_total == 1
     return Latest(
-        whole=status.whole,
+        whole=whole,
         year=year,
         natural=status.is_natural,
-        change=status.change(EsuViability.one_year_change, since=1, over=1),
+        change=change_of(whole, EsuViability.one_year_change) if has_change else None,
         total_is_known=not status.rests_on_one(year),
         counted_twice=len(pairs),
         rose=[key for key, way in ways.items() if way == "up"],
         fell=[key for key, way in ways.items() if way == "down"],
-        has_rescaled_values=any(one.basis != "counted" for two in drawn for one in two),
-        chart=_two_years(study, drawn) if len(drawn) >= _FEWEST_ROWS_DRAWN else None,
+        chart=_two_years(study, drawn, year) if len(drawn) >= _FEWEST_ROWS_DRAWN else None,
         drawn=len(drawn),
+        total=status.latest_total,
+        checks=Noted(study, study.run("cross-checks").notes),
         quasi_extinct=[row.population for row in status.populations if row.quasi_extinct],
         has_their_risks=all(r.risk_25 is not None for r in status.populations if r.quasi_extinct),
     )
 
 
-def _two_years(study: Study, pairs: list[Rows[CombinedSpawners]]) -> Chart:
-    before, after = ([two[place].natural_spawners for two in pairs] for place in (0, 1))
-    places, (first, second) = range(len(pairs)), (row.year for row in pairs[0])
+def _two_years(study: Study, pairs: Rows[Viability], second: int) -> Chart:
+    before, after = pairs.values(Viability.previous_count), pairs.values(Viability.latest_count)
+    places, first = range(len(pairs)), second - 1
     joining = f"Line from {first} (in the column lower) to {second} (in upper)"
     marks: list[Mark] = [
         Intervals(places, [None] * len(pairs), before, after, style=MUTED, name=joining),
         Points(before, places, str(first), MUTED, hollow=True),
         Points(after, places, str(second)),
     ]
-    names = list(brief_names(study, (two[0].population for two in pairs), 24).values())
+    names = list(brief_names(study, pairs.values(Viability.population), 24).values())
     panel = Panel(marks, Axis("Spawners", zero=True), Axis(categories=names, name="Population"))
     return Chart([panel], panel_height=33 + 10 * len(pairs), width=277)
 
@@ -130,6 +126,9 @@ class Unknown:
     ends: dict[str, int | None]
     has_actions: bool
     populations: Rows[Viability]
+    checks: Noted
+    notes: Noted
+    copied: list[str]
 
 
 def _unknown(study: Study) -> Unknown:
@@ -164,7 +163,9 @@ def _unknown(study: Study) -> Unknown:
         years=status.years,
         gaps=Listing(gaps, columns) if share_of_gaps >= _LEAST_SHARE_OF_GAPS else None,
         share_of_gaps=share_of_gaps,
-        seldom_counted=[row.population for row in rows if row.years_counted < YEARS_FOR_A_VERDICT],
+        seldom_counted=[
+            row.population for row in rows if 0 < row.years_counted < YEARS_FOR_A_VERDICT
+        ],
         uncounted=[*covered.uncounted, *covered.in_part, *covered.in_group],
         lost=list(covered.lost),
         without_minimum=[row.population for row in rows if row.threshold is None],
@@ -174,6 +175,9 @@ def _unknown(study: Study) -> Unknown:
         ends={kind: max(years, default=None) for kind, years in last_years.items()},
         has_actions=bool(rows_of(study, "survival-gap", Action)),
         populations=rows,
+        checks=Noted(study, study.run("cross-checks").notes),
+        notes=Noted(study, combined.notes),
+        copied=list(covered.partly_copied),
     )
 
 

@@ -13,6 +13,8 @@ from salmon.warehouse.jacks import WITH_JACKS
 if TYPE_CHECKING:
     from salmon.pipeline.status.viability import Rollup, Viability
 
+# Where more than this share of a figure's fish are modeled, its sentence says so.
+MOST_MODELLED = 1 / 3
 _AGENCIES = {
     "idfg": "Idaho Department of Fish and Game",
     "odfw": "Oregon Department of Fish and Wildlife",

@@ -86,7 +86,7 @@ def _scorecard(study: Study) -> Scorecard | None:
         unsure=those(lambda row: 0.025 < (row.chance_meets_threshold or 0) < 0.975),
         disputed=those(lambda row: row.threshold_disputed),
         with_hatchery_fish=those(lambda row: row.basis == "total"),
-        seldom_counted=those(_is_seldom_counted),
+        seldom_counted=those(lambda row: row.years_counted and _is_seldom_counted(row)),
         has_modeled_years="modelled" in recent.values(CombinedSpawners.basis),
         has_rescaled_years="other series" in status.window.values(CombinedSpawners.basis),
         has_dashes=any(one.cell(row) == fmt.MISSING for one, _ in columns[2:] for row in rows),
@@ -144,7 +144,7 @@ def _columns(
         (
             Viability.share_of_threshold,
             Column("", _share),
-            _of_group(Rollup.share_of_threshold, fmt.rough_percent),
+            _of_group(Rollup.share_met, fmt.rough_percent),
         ),
         (decade, Column(f"Since {years.decade_before}", lambda row: _change(row, decade)), blank),
         (five, Column(f"Since {years.previous}", lambda row: _change(row, five)), blank),
@@ -177,7 +177,10 @@ def _spawners(row: Viability) -> Cell:
     # The mean takes a zero as one fish, which must not turn counts of none into a fish.
     if row.abundance is not None and 0 < row.years_counted == row.abundance_zeros:
         return Cell("none", order=0)
-    return Cell(fmt.fish(row.abundance), tone=_tone(row), order=row.abundance)
+    if not row.years_counted:
+        return Cell("no count", tone="faint")
+    marks = ("‡" if row.draft_years else "") + ("§" if row.surveyed_fraction else "")
+    return Cell(fmt.fish(row.abundance) + marks, tone=_tone(row), order=row.abundance)
 
 
 def _share(row: Viability) -> Cell:
@@ -185,7 +188,8 @@ def _share(row: Viability) -> Cell:
         return Cell()
     tone: Tone = "strong" if row.meets_threshold else _tone(row)
     return Cell(
-        fmt.rough_percent(row.share_of_threshold).replace("under ", "<"),
+        fmt.rough_percent(row.share_of_threshold).replace("under ", "<")
+        + ("?" if row.verdict_disputed else ""),
         tone=tone,
         order=row.share_of_threshold,
     )

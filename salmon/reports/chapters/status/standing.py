@@ -111,8 +111,11 @@ class Standing:
 
     @property
     def in_total(self) -> Rows[Viability]:
-        """Counts that include hatchery fish are not added to those of natural-origin fish."""
-        return self.populations.where(Viability.basis.col == "natural") or self.populations
+        return self.populations.where(Viability.in_total.col)
+
+    @property
+    def latest_total(self) -> CombinedTotal:
+        return self.totals.where(CombinedTotal.year.col == self.years.last)[0]
 
     @property
     def judged(self) -> Rows[Viability]:
@@ -136,10 +139,10 @@ class Standing:
         counted = self.totals.where(CombinedTotal.year.col == year).values(CombinedTotal.counted)
         return self.whole.in_total > 1 and sum(counted) < 2
 
-    def change(self, field: str, since: int, over: int = CHANGE_YEARS) -> Change | None:
+    def change(self, field: str, since: int) -> Change | None:
         """The ESU's change, unless either of the spans compared rests on one population."""
         ends = (self.years.last, self.years.last - since)
-        thin = (all(map(self.rests_on_one, range(end - over + 1, end + 1))) for end in ends)
+        thin = (all(map(self.rests_on_one, range(end - CHANGE_YEARS + 1, end + 1))) for end in ends)
         return None if any(thin) else change_of(self.whole, field)
 
 

@@ -7,6 +7,7 @@ of the whole run above the uppermost dam, or say that nothing covers the ESU.
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from salmon.errors import MissingDataError
 from salmon.pipeline import Result, Study
@@ -31,6 +32,7 @@ from salmon.pipeline.status.viability import EsuViability, Viability
 from salmon.pipeline.tables import Rows
 from salmon.registry import AGGREGATE
 from salmon.reports.blocks import Callout, Figure, Paragraph
+from salmon.reports.chapters.status.phrases import MOST_MODELLED
 from salmon.reports.chapters.status.population import Portrait, portraits
 from salmon.reports.chapters.status.population_charts import origin_bars
 from salmon.reports.chapters.status.run import rows_of
@@ -47,6 +49,7 @@ from salmon.reports.chapters.status.standing import (
 )
 from salmon.reports.chapters.status.targets import goal_of, target_lines
 from salmon.reports.charts import (
+    FAINT,
     MUTED,
     PALE,
     Axis,
@@ -58,7 +61,7 @@ from salmon.reports.charts import (
     Panel,
 )
 from salmon.reports.charts.maps import Map
-from salmon.reports.noted import Noted
+from salmon.reports.noted import Alike, Noted
 from salmon.reports.places import esu_map, unplaced
 from salmon.reports.sections import Headline, Writer, Written
 from salmon.wording import capitalised
@@ -70,6 +73,8 @@ _CHART_HEIGHT = 150
 USUAL_TEMPLATE = "status/answer"
 # The band of the outlook is cut at this multiple of all else in the chart, which it would flatten.
 _TALLEST_BAND = 2.5
+# Runs differ by more than this factor from one year to the next as a matter of course.
+_ABOUT_THE_SAME = 1.33
 _SPAWNING_YEARS = Axis(years=True, name="Spawning year")
 _MAP_WIDTH, _MAP_HEIGHT = 227, 222
 
@@ -158,6 +163,8 @@ class History:
     has_pale_bars: bool
     is_band_cut: bool
     is_below_range: bool
+    is_partly_modelled: bool
+    has_rescaled_bars: bool
 
 
 @dataclass(frozen=True)
@@ -205,13 +212,20 @@ class Answer:
     compared: Rows[Viability]
     in_total: Rows[Viability]
     hatchery: HatcheryFish | None
+    latest: CombinedTotal
+    checks: Noted
+    skill: Skill | None
+    outlook_way: Literal["higher", "lower", "about the same"] | None
+    survival: SarStatus | None
+    # The changes on this page that the count of the whole run belies.
+    unlike_run: list[Alike]
 
 
 def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
     whole, forecast = status.whole, study.run("forecast")
     # Counts that are too few for any risk are too few for an outlook.
     outlook = forecast.rows(EsuForecast) if whole.with_risk else Rows(EsuForecast)
-    skill = forecast.rows(Skill)
+    skill = forecast.rows(Skill).having(Skill.total_rmse)
     grades = {row.population: (grade_of(row), row.share_of_threshold) for row in status.populations}
     used = {grade for grade, _ in grades.values()}
     word = goal_of(study).word
@@ -225,6 +239,10 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
     compared = status.populations.having(Viability.share_of_threshold)
     summed = compared or status.in_total
     in_sum = CombinedSpawners.population.col.is_in(summed.values(Viability.population))
+    decade = status.change(EsuViability.ten_year_change, DECADE)
+    recent = status.change(EsuViability.five_year_change, CHANGE_YEARS)
+    checks = Noted(study, study.run("cross-checks").notes)
+    shown = {"five-year change": recent, "ten-year change": decade}
     return Answer(
         whole=whole,
         years=status.years,
@@ -234,8 +252,8 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
         run_ends=run_ends,
         has_headlines=len(status.totals) >= YEARS_FOR_A_VERDICT,
         latest_is_known=not status.rests_on_one(status.years.last),
-        decade=status.change(EsuViability.ten_year_change, DECADE),
-        recent=status.change(EsuViability.five_year_change, CHANGE_YEARS),
+        decade=decade,
+        recent=recent,
         judged=status.judged,
         only=status.populations[0] if whole.populations == 1 else None,
         lost=len(coverage(study).lost),
@@ -246,7 +264,9 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
         history=_history(study, status, outlook),
         outlook=outlook,
         tested_years=skill.values(Skill.horizon),
-        lost_years=skill.where(Skill.rmse.col > Skill.naive_rmse.col).values(Skill.horizon),
+        lost_years=skill.where(Skill.total_rmse.col > Skill.total_naive_rmse.col).values(
+            Skill.horizon
+        ),
         values=Counter(map(str, status.window.where(in_sum).values(CombinedSpawners.basis))),
         map=esu_map(study, grades, legend, _MAP_WIDTH, _MAP_HEIGHT, goals),
         under_a_tenth=sum(grade == LOWEST for grade, _ in grades.values()),
@@ -256,7 +276,20 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
         compared=compared,
         in_total=status.in_total,
         hatchery=_hatchery_fish(study, status) if status.rests_on_hatchery else None,
+        latest=status.latest_total,
+        checks=checks,
+        unlike_run=[note for note in checks.change_unlike_run if shown.get(note.check)],
+        skill=skill[-1] if skill else None,
+        outlook_way=_way(outlook[-1].median, status.latest_total) if outlook else None,
+        survival=rows_of(study, "run-status", SarStatus).having(SarStatus.gain_to_low).first(),
     )
+
+
+def _way(forecast: float, latest: CombinedTotal) -> Literal["higher", "lower", "about the same"]:
+    now = max(latest.natural_spawners, 1)
+    if max(forecast / now, now / forecast) < _ABOUT_THE_SAME:
+        return "about the same"
+    return "higher" if forecast > now else "lower"
 
 
 def _hatchery_fish(study: Study, status: Standing) -> HatcheryFish:
@@ -309,17 +342,34 @@ def _history(study: Study, status: Standing, outlook: Rows[EsuForecast]) -> Hist
     if len(totals) < 2:
         return None
 
-    def bars(rows: Rows[CombinedTotal], style: int, name: str) -> Bars:
-        spawners = rows.values(CombinedTotal.natural_spawners)
-        return Bars(
-            rows.values(CombinedTotal.year), spawners, style=style, overlaid=True, name=name
-        )
-
-    solid = mostly_counted & (CombinedTotal.counted.col >= min(2, whole.in_total))
-    pale = totals.where(~solid)
+    modelled = totals.values(CombinedTotal.modelled_share)
+    not_counted = [row.modelled_share + row.rescaled_share for row in totals]
+    # Each layer stands in front of the one before, and leaves its own part of the bar in view.
+    layers = (
+        ("Modeled", FAINT, "All spawners in the sum", [0.0] * len(totals), modelled),
+        (
+            "Rescaled",
+            PALE,
+            "Counted or rescaled",
+            modelled,
+            totals.values(CombinedTotal.rescaled_share),
+        ),
+        ("Counted", 0, "Counted", not_counted, [1 - share for share in not_counted]),
+    )
     marks: list[Mark] = [
-        bars(totals.where(solid), 0, "Spawners, mostly counted"),
-        bars(pale, PALE, "Spawners, mostly modeled"),
+        Bars(
+            totals.values(CombinedTotal.year),
+            [
+                row.natural_spawners * max(1 - share, 0)
+                for row, share in zip(totals, above, strict=True)
+            ],
+            label if any(not_counted) else "",
+            style,
+            overlaid=True,
+            name=name,
+        )
+        for label, style, name, above, own in layers
+        if any(own)
     ]
     minimum = whole.threshold if whole.with_threshold == whole.in_total else None
     peak = totals.sorted_by(CombinedTotal.natural_spawners)[-1]
@@ -362,7 +412,9 @@ def _history(study: Study, status: Standing, outlook: Rows[EsuForecast]) -> Hist
         minimum=minimum,
         reached=reached.values(CombinedTotal.year),
         years=len(totals),
-        has_pale_bars=bool(pale),
+        has_pale_bars=any(modelled),
+        has_rescaled_bars=any(row.rescaled_share for row in totals),
+        is_partly_modelled=max(modelled) > MOST_MODELLED,
         is_band_cut=max(uppers, default=0) > ceiling,
         is_below_range=peak.natural_spawners < min(minimum or 0, whole.second_threshold or 0),
     )
