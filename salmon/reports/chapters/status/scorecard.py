@@ -189,7 +189,7 @@ def _share(row: Viability) -> Cell:
     tone: Tone = "strong" if row.meets_threshold else _tone(row)
     return Cell(
         fmt.rough_percent(row.share_of_threshold).replace("under ", "<")
-        + ("?" if row.verdict_disputed else ""),
+        + ("◊" if row.verdict_disputed else ""),
         tone=tone,
         order=row.share_of_threshold,
     )

@@ -32,6 +32,7 @@ from salmon.pipeline.status.viability import EsuViability, Viability
 from salmon.pipeline.tables import Rows
 from salmon.registry import AGGREGATE
 from salmon.reports.blocks import Callout, Figure, Paragraph
+from salmon.reports.chapters.status.page_room import heights
 from salmon.reports.chapters.status.phrases import MOST_MODELLED
 from salmon.reports.chapters.status.population import Portrait, portraits
 from salmon.reports.chapters.status.population_charts import origin_bars
@@ -103,7 +104,29 @@ class Summary:
 
 def summarise(study: Study) -> Summary:
     writer = Writer(study)
-    return summary_of(writer.write(*page_one(study)), writer.cited)
+    return _fitted(summary_of(writer.write(*page_one(study)), writer.cited))
+
+
+def _fitted(summary: Summary) -> Summary:
+    """The more that must be said, the less room the chart and the map have."""
+    figure, places = summary.figure, summary.map
+    if not (
+        figure and places and isinstance(figure.chart, Chart) and isinstance(places.chart, Map)
+    ):
+        return summary
+    chart_height, map_height = heights(
+        summary.lead,
+        summary.callouts,
+        bool(summary.headlines),
+        (figure.note, summary.small_print),
+        places.note,
+        [paragraph.text for paragraph in summary.answers if not paragraph.answer],
+    )
+    return replace(
+        summary,
+        figure=replace(figure, chart=replace(figure.chart, panel_height=chart_height)),
+        map=replace(places, chart=replace(places.chart, height=map_height)),
+    )
 
 
 def summary_of(written: Written, cited: Iterable[str]) -> Summary:
@@ -219,6 +242,7 @@ class Answer:
     survival: SarStatus | None
     # The changes on this page that the count of the whole run belies.
     unlike_run: list[Alike]
+    ends_modelled: bool
 
 
 def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
@@ -278,6 +302,11 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
         hatchery=_hatchery_fish(study, status) if status.rests_on_hatchery else None,
         latest=status.latest_total,
         checks=checks,
+        ends_modelled=any(
+            total.modelled_share > MOST_MODELLED
+            for total in status.totals
+            if 0 <= status.years.last - total.year < CHANGE_YEARS
+        ),
         unlike_run=[note for note in checks.change_unlike_run if shown.get(note.check)],
         skill=skill[-1] if skill else None,
         outlook_way=_way(outlook[-1].median, status.latest_total) if outlook else None,
@@ -308,7 +337,7 @@ def _hatchery_fish(study: Study, status: Standing) -> HatcheryFish:
         p=p,
         recent=known.where(HeldCount.year.col > known[-1].year - DECADE),
         later=later,
-        chart=Chart([panel], panel_height=_CHART_HEIGHT - 20),
+        chart=Chart([panel], panel_height=_CHART_HEIGHT),
         dam=dam_name(study.esu.dam) if study.esu.dam else "",
         run=rows_of(study, "run-status", RunYear),
     )
@@ -319,7 +348,8 @@ def _target_lines(study: Study, status: Standing) -> list[Mark]:
     unconfirmed = sum(row.is_unconfirmed for row in compared)
     doubt = "partly " * (unconfirmed < len(compared)) + "unconfirmed" if unconfirmed else ""
     wdfw = wdfw_minimum(study.populations[compared[0].population]) if len(compared) == 1 else None
-    return [*target_lines(capitalised(goal_of(study).name), status.whole, doubt, wdfw)]
+    name = f"summed {goal_of(study).word}s" if compared[1:] else goal_of(study).name
+    return [*target_lines(capitalised(name), status.whole, doubt, wdfw)]
 
 
 def _survival_needed(study: Study, status: Standing) -> float | None:
@@ -391,21 +421,11 @@ def _history(study: Study, status: Standing, outlook: Rows[EsuForecast]) -> Hist
     if minimum:
         marks += _target_lines(study, status)
     reached = totals.where(CombinedTotal.natural_spawners.col >= minimum) if minimum else totals[:0]
-    # Old, missing or partial counts take further lines, for which the chart makes room.
-    is_partial = whole.populations <= whole.without_counts
-    has_long_lead = (
-        status.old or 1 < whole.with_threshold < whole.populations + whole.without_counts
-    )
-    has_footnote = whole.populations > 1 and any(
-        row.counted_with or wdfw_minimum(study.populations[row.population])
-        for row in status.populations
-    )
-    height = _CHART_HEIGHT - 20 * has_long_lead - max(30 * is_partial, 20 * has_footnote)
     fish = Axis(
         zero=True, name=f"{_spawners(totals[0].origin == 'natural')}, summed over the populations"
     )
     return History(
-        chart=Chart([Panel(marks, _SPAWNING_YEARS, fish)], panel_height=height),
+        chart=Chart([Panel(marks, _SPAWNING_YEARS, fish)], panel_height=_CHART_HEIGHT),
         first=totals[0],
         last=totals[-1],
         peak=peak,
