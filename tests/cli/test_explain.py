@@ -148,7 +148,7 @@ def test_each_edition_that_lost_has_its_reason(explained, year, losses):
         (MARSH, 2002, "because it went with an older count, which load 1 has replaced"),
         (MARSH, 2011, "but not on the figure. The pit-model series typically counts"),
         (BEAR, 2007, "that of nearby years, 1.00, is used, which gives 500. That product stands"),
-        (BEAR, 2010, "total of 30 spawners, so the figure is capped"),
+        (BEAR, 2010, "total of 30 spawners that the other counts allow, so the figure is capped"),
     ],
 )
 def test_what_is_said(explained, capsys, population, year, said):

@@ -147,7 +147,11 @@ def fit_level(records: Sequence[Record], series: int, start: LevelFit | None = N
     np.empty(_LARGE_BLOCK)
     medians = Parameters()
     medians = replace(medians, tau=medians.tau * series, kappa=medians.kappa * series)
-    suspects = [_unlike_its_neighbours(record) for record in records]
+    slips = [_lone_zeros_among_totals(record) for record in records]
+    suspects = [
+        _unlike_its_neighbours(record, record.sides == 0) | own
+        for record, own in zip(records, slips, strict=True)
+    ]
     fit = LevelFit(
         records,
         start.parameters if start else medians,
@@ -159,10 +163,10 @@ def fit_level(records: Sequence[Record], series: int, start: LevelFit | None = N
     passes = _BOUND_PASSES if layout.bounds.size else 0
     for _ in range(1 if start else 2):
         for _ in range(max(2, passes)):
-            fit = _Posterior(fit, layout).reweighted(suspects)
+            fit = _Posterior(fit, layout).reweighted(suspects, slips)
         fit = _at_mode(fit, layout, medians)
     for _ in range(passes):
-        fit = replace(fit, stand_ins=_Posterior(fit, layout).reweighted(suspects).stand_ins)
+        fit = replace(fit, stand_ins=_Posterior(fit, layout).reweighted(suspects, slips).stand_ins)
     return fit
 
 
@@ -410,7 +414,7 @@ class _Posterior:
         variances = own.diagonal() + ((weights @ self.covariance) * weights).sum(axis=1)
         return np.asarray(np.sqrt(np.maximum(variances, 0)))
 
-    def reweighted(self, suspects: Sequence[Flags]) -> LevelFit:
+    def reweighted(self, suspects: Sequence[Flags], slips: Sequence[Flags]) -> LevelFit:
         """The fit with each count's expectation and each suspect's fate set by the others."""
         layout, weights = self.layout, self.weights
         precision = self.flat_inverses[layout.diagonal]
@@ -427,6 +431,7 @@ class _Posterior:
         counts = np.concatenate([record.count for record in self.fit.records])
         is_large = np.maximum(fish, counts) >= _LARGE_COUNT
         discounted = np.concatenate(suspects) & is_large & (miss**2 > far)
+        discounted |= np.concatenate(slips)
         return replace(
             self.fit,
             expected=[fish[rows] for rows in layout.rows],
@@ -526,7 +531,16 @@ def _from_point(point: Floats) -> Parameters:
     return replace(scalars, tau=tuple(tau), kappa=tuple(kappa))
 
 
-def _unlike_its_neighbours(record: Record) -> Flags:
+def _lone_zeros_among_totals(record: Record) -> Flags:
+    """Zeros between years that have only a large total. Bounds give no prediction to judge by."""
+    is_total = record.sides < 0
+    beside = np.isin(record.year - 1, record.year[is_total])
+    beside |= np.isin(record.year + 1, record.year[is_total])
+    is_zero = (record.count == 0) & (record.sides == 0)
+    return np.asarray(is_zero & beside & _unlike_its_neighbours(record, is_zero | is_total))
+
+
+def _unlike_its_neighbours(record: Record, among: Flags) -> Flags:
     """Lone counts that are a tenth, or ten times, most of the nearest counts on their scale.
 
     A fall that lasts is no slip. So a low count must be followed by a recovery or, as the last
@@ -534,7 +548,7 @@ def _unlike_its_neighbours(record: Record) -> Flags:
     """
     suspect = np.zeros(record.count.size, bool)
     for scale in np.unique(record.scale):
-        own = np.flatnonzero((record.scale == scale) & (record.sides == 0))
+        own = np.flatnonzero((record.scale == scale) & among)
         own = own[np.argsort(record.year[own])]
         if own.size <= _NEIGHBOURS:
             continue

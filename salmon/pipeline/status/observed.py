@@ -51,7 +51,7 @@ class Observed:
     """A record of counts and one of bounds for each population.
 
     `counted` holds the counts of its reference series along `years`, and `steps` any lasting step
-    in each of its series.
+    in each of its series. Among the bounds, those with no side only tell good years from bad.
     """
 
     populations: Sequence[str]
@@ -86,7 +86,13 @@ class Observed:
             for name in ("year", "series", "scale", "count", "sides")
         )
         count = count * self.step_factors(row, year, scale)
-        return Record(year, series, scale, count, both[0].reference, side)
+        # Totals that enter on their own scale all bound one number, which is that scale. To say
+        # so every year would overstate it, so only the last of a run of them stays a ceiling.
+        totals = both[1].year[both[1].sides == 0]
+        kept = ~((side < 0) & np.isin(year, totals) & np.isin(year + 1, totals))
+        return Record(
+            year[kept], series[kept], scale[kept], count[kept], both[0].reference, side[kept]
+        )
 
 
 class Preference(NamedTuple):
@@ -202,9 +208,13 @@ def _bounds(observed: Observed, counts: Counts, at: int, rows: Sequence[int]) ->
     given = [
         (1, one.series, one.fish(natural)) for one in observed.relatives.parts if key in one.covers
     ]
+    course = np.full(counts.years.size, np.nan)
     for row in rows if natural else ():
         without_origin = np.isnan(np.fmax(counts.natural[row], _from_totals(counts, row)))
-        given.append((-1, counts.series[row], np.where(without_origin, counts.total[row], np.nan)))
+        totals = np.where(without_origin, counts.total[row], np.nan)
+        given.append((-1, counts.series[row], totals))
+        if (fractions := counts.fraction[row][counts.fraction[row] > 0]).size:
+            course = np.fmin(course, totals * fractions.mean())
     for group in (group for group in observed.relatives.groups if key in group.covers):
         left = np.where(
             np.isin(counts.years, record.year), np.nan, left_over(observed, group, natural)
@@ -225,6 +235,13 @@ def _bounds(observed: Observed, counts: Counts, at: int, rows: Sequence[int]) ->
         for (side, scale), signed in tightest.items()
         for place, year in enumerate(counts.years)
         if is_open[place] and (signed[place] > 1 if side > 0 else not np.isnan(signed[place]))
+    ]
+    # Ceilings alone can only push down, so one poor year would sink a whole run of them. The
+    # totals also enter on a scale of their own, which lends their ups and downs but not their size.
+    own_scale = observed.series.index(FROM_TOTALS)
+    entries += [
+        (counts.years[place], own_scale, course[place], 0)
+        for place in np.flatnonzero(is_open & (course > 0))
     ]
     year, scale, fish, sides = np.array(entries).reshape(-1, 4).T
     whole = year.astype(int), scale.astype(int), scale.astype(int)

@@ -1,5 +1,6 @@
 """The changes, roles and shares of uncertainty that `viability` gives."""
 
+import polars as pl
 import pytest
 
 from tests.pipeline.status.synthetic import add_series, analyze, row_of, wandering
@@ -38,8 +39,20 @@ def test_a_series_of_totals_is_not_rescaled_by_its_one_zero(db):
     totals = [300, 250, 0, 400, 350]
     add_series(db, "marsh-creek", totals, last_year=2014, fraction=None, series="escapement")
     result = analyze(db, "combined-spawners")
-    assert result["scales"].is_empty() and result["esu"]["year"][-1] == 2011
-    assert any("escapement series is left out" in note.message for note in result.notes)
+    later = result["spawners"].filter(pl.col("year") > 2011)
+    assert result["scales"].is_empty() and later["basis"].to_list() == ["modelled"] * 3
+    assert (later["natural_spawners"][1:] <= pl.Series(totals[3:])).all()
+
+
+def test_one_poor_total_does_not_sink_a_run_of_totals(db):
+    totals = [2000, 3000, 2500, 60, 2200, 4000, 0, 2600, 3100, 1900, 2400, 2800, 2000, 2300]
+    add_series(db, "marsh-creek", totals, last_year=1999, fraction=None)
+    add_series(db, "marsh-creek", [2000, 2600, 1800, 2400, 2100, 3000, 2200, 1900], last_year=2007)
+    add_series(db, "loon-creek", wandering(2, 22), last_year=2007)
+    result = analyze(db, "combined-spawners")
+    early = result["spawners"].filter(pl.col("year") < 1997, population="marsh-creek")
+    assert early["natural_spawners"].median() > 1200 and early["natural_spawners"][3] <= 60
+    assert result["discounted"]["year"].to_list() == [1992]
 
 
 def test_years_of_zero_are_counted_in_a_series_of_natural_origin_fish_alone(db):

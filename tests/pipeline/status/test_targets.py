@@ -142,7 +142,6 @@ def test_each_population_without_counts_has_its_reason(db):
     add_other(db, COHO, "two", "Sandy River and Clackamas River", "group")
     with opened(db, COHO, {"tilton-river": {"kind": "duplicate"}}) as warehouse:
         found = coverage(Study(warehouse, COHO))
-    assert (found.counted, found.total, len(found.uncounted)) == (3, 24, 17)
-    assert (found.partners, found.duplicates) == (["cispus-river"], ["tilton-river"])
-    assert found.in_part == ["big-creek"]
-    assert sorted(found.in_group) == ["clackamas-river", "sandy-river"]
+    assert (found.counted, found.total, len(found.uncounted)) == (5, 24, 17)
+    assert (found.partners, found.duplicates) == (["cispus-river", "sandy-river"], ["tilton-river"])
+    assert (found.in_part, found.in_group) == (["big-creek"], [])

@@ -125,12 +125,13 @@ def test_one_population_that_runs_later_moves_neither_the_window_nor_the_change(
     [
         ([20, 20, 20, 20], True),
         ([20, None, 20, 20], None),
-        ([20, 20, 20, None], None),
-        ([None] * 4, None),
+        ([20, 20, 20, None], True),
+        ([None] * 4, True),
+        ([80, 20, 20, None], False),
         ([20, None, 80, 20], False),
     ],
 )
-def test_a_gap_leaves_quasi_extinction_unknown(db, last_four, quasi_extinct):
+def test_quasi_extinction_is_of_the_last_four_years_counted(db, last_four, quasi_extinct):
     add_three(db)
     add_series(db, "camas-creek", [20] * 12 + last_four)
     result = analyze(db, "viability")

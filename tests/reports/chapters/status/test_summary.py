@@ -10,7 +10,7 @@ from salmon.pipeline.status import forecast
 from salmon.pipeline.status.hindcast import Skill
 from salmon.pipeline.tables import Rows
 from salmon.reports.chapters.status.summary import summarise
-from salmon.reports.charts import PALE, Band, Bars, Rule
+from salmon.reports.charts import FAINT, Band, Bars, Rule
 from salmon.warehouse import open_warehouse
 from tests.pipeline.status.synthetic import add_series, add_three, wandering
 from tests.reports.reading import assert_fit_to_print, text_of
@@ -66,6 +66,13 @@ def add_whole_run(db, totals):
     add_synthetic(db, spawners=rows)
 
 
+def modelled_years(figure):
+    whole, counted = (mark for mark in figure.chart.panels[0].marks if isinstance(mark, Bars))
+    assert (whole.style, counted.style) == (FAINT, 0)
+    heights = zip(whole.position, whole.value, counted.value, strict=True)
+    return [year for year, fish, of_them_counted in heights if fish > of_them_counted]
+
+
 def test_a_recovering_esu(db):
     add_synthetic_runs(db, 1000, 0.08)
     summary, said = page(db)
@@ -93,10 +100,12 @@ def test_a_collapsing_esu(db):
     assert said[GOAL].startswith("None of the three populations that can be judged reaches")
     assert "Three have already fallen that low" in said[RISK]
     assert "for three populations within 25 years, and for three within 10" in said[RISK]
-    assert summary.figure.title == "Spawners were below the minimum in every year of 1990–2019"
+    assert (
+        summary.figure.title == "Spawners were below the summed minimum in every year of 1990–2019"
+    )
     later = later_pages(db)
     assert "Three populations below the minimum clearly fell" in later
-    assert "The change from 2018, in the same populations" in later and "quasi-extinct." in later
+    assert "in 2018 to " in later and "quasi-extinct." in later
 
 
 def test_a_fall_and_then_a_rise_are_both_told(db):
@@ -106,7 +115,7 @@ def test_a_fall_and_then_a_rise_are_both_told(db):
     summary, said = page(db)
     assert re.search(r"lower than a decade earlier, but \d+% higher than five", said[WAY])
     assert "from 2005–2009 to 2015–2019, but up" in summary.headlines[2].meaning
-    assert summary.figure.title == "Spawners have been below the minimum since 2010"
+    assert summary.figure.title == "Spawners have been below the summed minimum since 2010"
 
 
 def test_an_interval_that_spans_zero_is_no_change(db):
@@ -123,7 +132,7 @@ def test_old_counts_are_said_first_and_told_in_the_past_tense(db, monkeypatch):
     add_synthetic_runs(db, 1000, -0.05)
     summary, said = page(db)
     assert summary.lead.startswith("The spawner counts stop by 2019, so this is not")
-    assert "reached its minimum" in said[GOAL] and "were needed" in said[HOW_MANY]
+    assert "reached its minimum" in said[GOAL] and "spawned" in said[HOW_MANY]
     assert said[WAY].startswith("Numbers were")
 
 
@@ -139,15 +148,14 @@ def test_one_fresh_count_does_not_pass_for_the_whole_esu(db):
     add_synthetic_runs(db, 1000, 0)
     add_synthetic_runs(db, 5, 0, noise=0, years=[2020], only=["entiat-river"])
     summary, said = page(db)
-    assert summary.subtitle.startswith("Data through 2020") and "2 were filled in" in said[SURE]
+    assert summary.subtitle.startswith("Data through 2020") and "Every population" not in said[SURE]
     later = later_pages(db)
     assert "The counts are too few to say what changed in 2020" in later
     assert "spawned in 2020" not in later and "one of the three populations had a count" in later
     marks = summary.figure.chart.panels[0].marks
-    counted, modeled = (mark for mark in marks if isinstance(mark, Bars))
-    assert (modeled.position, modeled.style) == ([2020], PALE) and counted.position == list(YEARS)
+    assert modelled_years(summary.figure) == [2020]
     assert [mark.x for mark in marks if isinstance(mark, Band)] == [list(range(2021, 2031))]
-    assert [m.text for m in marks if isinstance(m, Rule)] == ["Minimum for recovery: 4,500"]
+    assert [m.text for m in marks if isinstance(m, Rule)] == ["Summed minimums: 4,500"]
 
 
 def test_counts_of_under_a_third_do_not_move_the_window(db):
@@ -155,7 +163,7 @@ def test_counts_of_under_a_third_do_not_move_the_window(db):
     add_series(db, "tucannon-river", wandering(5), last_year=2021)
     summary, said = page(db, "snake-spsu")
     assert summary.subtitle.startswith("Data through 2019, with some counts to 2021")
-    assert "in 2031" in said[NEXT] and "The change from 2018" in later_pages(db, "snake-spsu")
+    assert "in 2031" in said[NEXT] and "in 2018 to " in later_pages(db, "snake-spsu")
 
 
 def test_what_cannot_be_judged_is_said_to_be_unknown(db):
@@ -164,10 +172,9 @@ def test_what_cannot_be_judged_is_said_to_be_unknown(db):
     summary, said = page(db)
     assert summary.headlines[1].figure == "0 of 2"
     assert "2 more cannot be judged" in summary.headlines[1].meaning
-    assert "None is known to be that low now" in said[RISK]
+    assert "Entiat River was that low when last counted" in said[RISK]
     later = later_pages(db)
     assert "Entiat River was counted in fewer than five of the ten years" in later
-    assert "For one of the populations, a gap in the last four years" in later
     assert (
         "Okanogan River has no separate counts, and the original population is considered lost"
         in later
@@ -178,8 +185,8 @@ def test_one_count_of_two_populations_gives_a_pale_bar(db):
     add_synthetic_runs(db, 100, 0, only=["entiat-river"])
     add_synthetic_runs(db, 9000, 0, years=range(1990, 2017), only=["methow-river"])
     figure = page(db)[0].figure
-    _, pale = (mark for mark in figure.chart.panels[0].marks if isinstance(mark, Bars))
-    assert pale.position == [2017, 2018, 2019] and "one or both populations" in figure.caption
+    assert modelled_years(figure) == [2017, 2018, 2019]
+    assert "Modeled fish were not counted" in figure.caption
 
 
 def test_a_population_outside_the_total_is_outside_its_tallies(db):
@@ -192,7 +199,8 @@ def test_a_band_that_would_flatten_the_bars_is_cut_and_said_to_be(db, monkeypatc
     add_synthetic_runs(db, 3000, 0, noise=0.4)
     monkeypatch.setattr("salmon.reports.chapters.status.summary._TALLEST_BAND", 0.5)
     figure = page(db)[0].figure
-    bars, _, band, *_ = figure.chart.panels[0].marks
+    bars, *marks = figure.chart.panels[0].marks
+    (band,) = (mark for mark in marks if isinstance(mark, Band))
     assert (
         max(band.upper) > band.cut_at == max(bars.value) / 2 and "top is cut off" in figure.caption
     )
@@ -201,18 +209,24 @@ def test_a_band_that_would_flatten_the_bars_is_cut_and_said_to_be(db, monkeypatc
 @pytest.mark.parametrize(
     ("errors", "words"),
     [
-        ({1: 0.9, 5: 1.1, 10: 1.2}, "did worse than assuming no change 5 and 10 years ahead"),
+        ({1: 0.9, 5: 1.1, 10: 1.2}, "did worse than assuming no change"),
         ({1: 0.9, 5: 0.9, 10: 0.9}, "did no worse than assuming no change"),
         ({1: 0.9}, "can test the method only one year ahead"),
         ({}, "too few to test the method"),
     ],
 )
 def test_the_outlook_says_how_the_model_did(db, monkeypatch, errors, words):
-    skill = [Skill(horizon=ahead, n=9, rmse=rmse, naive_rmse=1.0) for ahead, rmse in errors.items()]
+    # The populations' own errors say the opposite, and are not of the quantity that is shown.
+    scores = {"n": 9, "naive_rmse": 1.0, "total_n": 3, "total_naive_rmse": 1.0}
+    skill = [
+        Skill(horizon=ahead, rmse=1 / rmse, total_rmse=rmse, total_coverage_80=2 / 3, **scores)
+        for ahead, rmse in errors.items()
+    ]
     monkeypatch.setattr(forecast, "past_skill", lambda *_: Rows(Skill, skill))
     add_synthetic_runs(db, 1000, 0)
     outlook = page(db)[1][NEXT]
     assert words in outlook and ("with caution" in outlook) == ("no worse" not in words)
+    assert ("held 67% in 3 past tests" in outlook) == (10 in errors)
 
 
 def test_builtin_data_alone_are_called_historical(warehouse_with):

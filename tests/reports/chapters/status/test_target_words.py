@@ -89,7 +89,7 @@ def test_a_range_is_shown_with_both_ends(db):
     assert not missing_from(
         first,
         "reaches the high end of its target range, and one lies between the two ends.",
-        "Recovery target: 2,150 to 8,630",
+        "Summed targets: 2,150 to 8,630",
     )
     assert "which is between the two ends of the target range of 1,400 to 5,600." in rest
 
