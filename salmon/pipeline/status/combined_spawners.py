@@ -440,7 +440,10 @@ def combination_notes(study: Study, combined: Combined) -> Iterator[Note]:
     }
     for pair in zip(held.counts.populations, held.counts.series, strict=True):
         if pair not in used:
-            message = f"The {pair[1]} series is left out, as it counts fish of another origin."
+            message = (
+                f"The {pair[1]} series is left out of the counts, as it counts fish of another "
+                "origin. A total in it is still an upper bound."
+            )
             yield Note(
                 "omitted", message, pair[0], key="series_of_other_origin", facts={"series": pair[1]}
             )
