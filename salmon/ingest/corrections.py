@@ -52,6 +52,7 @@ _BY_SPELLING = (
     "Outside the interior, a population or an ESU was known only by the file's spelling, so it "
     "could be held twice, take another's rows, or have a part stand for it."
 )
+_NO_CAVEATS = "That an estimate is a draft, or is expanded from part of the habitat, was not kept."
 _NAMES_AN_ESU = "SELECT load_id FROM observations.esus"
 _NAMES_A_POPULATION = "SELECT load_id FROM observations.populations WHERE kind = 'population'"
 
@@ -111,6 +112,13 @@ CORRECTIONS = (
         Correction(format, "0.3.0", _BY_SPELLING, _NAMES_A_POPULATION)
         for format in ("typed", "mapping", "idfg-redds", "redd-points")
     ),
+    Correction(
+        "cax",
+        "0.3.0",
+        _NO_CAVEATS,
+        "SELECT load_id FROM meta.notices WHERE code = 'provisional'",
+    ),
+    Correction("npt-lower-granite", "0.3.0", _NO_CAVEATS),
     Correction("mapping", "0.3.0", "One of several reaches could be stored as the whole."),
     *(
         Correction(format, "0.3.0", _ELSEWHERE, _HOLDS_INDICES)

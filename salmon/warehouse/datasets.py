@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 PROVENANCE = ("load_id", "source_line")
-# Who made an estimate. These decide a row's series, and are not among its values.
-ATTRIBUTION = ("agency", "best_value")
+# Who made an estimate, and how sure it is. They stay with their row, and are not among its values.
+CAVEATS = ("draft", "expanded_from", "natural_lower", "natural_upper")
+ATTRIBUTION = ("agency", "best_value", *CAVEATS)
 _RIVAL_AGENCY = "regexp_matches(series, '^(survey|escapement|pit-model|genetic|trap|at-...)-from-')"
 # What meta.age_verdicts knows ages by, since the views can rename their series.
 AGES_ON_A_LINE = (*PROVENANCE, "esu", "population", "year")

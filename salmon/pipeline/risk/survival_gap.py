@@ -134,8 +134,14 @@ def run(study: Study) -> Result:
     return Result.of(TABLES, rows, [Note("caution", rough, key="gap_is_rough"), *notes])
 
 
-def _sar_needs(study: Study) -> Iterator[Need]:
+def _sar_needs(study: Study) -> Iterator[Need | Note]:
     for sar in study.run("run-status").rows(SarStatus):
+        if sar.stale:
+            message = (
+                f"The smolt-to-adult returns end in {sar.recent_last_year}, so the gain that they "
+                "call for is not that of today, and Part I of the report leaves it out."
+            )
+            yield Note("caution", message, key="survival_is_stale")
         aims: dict[Aim, tuple[float | None, float | None]] = {
             "sar-low": (sar.goal_low, sar.gain_to_low),
             "sar-mean": (sar.goal_mean, sar.gain_to_mean),

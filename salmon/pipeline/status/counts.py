@@ -16,6 +16,7 @@ from salmon.pipeline.study import Study
 from salmon.registry.mistakes import check_known, setting
 from salmon.registry.models import is_lost
 from salmon.registry.relations import NEIGHBORS, members_of
+from salmon.warehouse.datasets import CAVEATS
 
 NATURAL_ONLY = "The series counts natural-origin fish only; hatchery spawners are unknown."
 JOINT_FIT_KEPT = "--population narrows what is listed; the joint fit uses every population."
@@ -162,6 +163,29 @@ def population_series(study: Study) -> pl.DataFrame:
         return rows
 
     return study.remember("population series", read)
+
+
+def attributed_series(study: Study) -> pl.DataFrame:
+    """`population_series`, with the agency that made each count and what its file says of it."""
+
+    def read() -> pl.DataFrame:
+        picks = ", ".join(f"arg_max_null({name}, source_line) AS {name}" for name in CAVEATS)
+        said = study.warehouse.frame(
+            f"""SELECT load_id::BIGINT AS load_id, population AS filed_under, series,
+                year::BIGINT AS year, min(agency) AS agency, {picks},
+                arg_max_null(natural_spawners, source_line) AS filed_natural
+            FROM meta.spawners_by_agency WHERE esu = ? GROUP BY ALL""",
+            [study.esu.id],
+        )
+        # The figure in use may be a sum of parts, or come from an older row.
+        is_as_filed = pl.col("natural_spawners") == pl.col("filed_natural")
+        return (
+            population_series(study)
+            .join(said, on=["load_id", "filed_under", "series", "year"], how="left")
+            .with_columns(pl.when(is_as_filed).then(pl.col("natural_lower", "natural_upper")))
+        )
+
+    return study.remember("attributed series", read)
 
 
 def _summed_parts(study: Study, held: pl.DataFrame, whole: str) -> pl.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 
 from salmon.analyses.arrays import Floats
 from salmon.analyses.status import metrics
-from salmon.pipeline.status.counts import population_series
+from salmon.pipeline.status.counts import attributed_series
 from salmon.pipeline.status.recent import YEARS_FOR_A_VERDICT, Recent
 from salmon.pipeline.study import Study
 
@@ -21,7 +21,7 @@ class Quality:
     fractions: Floats
 
     @property
-    def surveyed_fraction(self) -> float | None:
+    def expanded_from(self) -> float | None:
         expanded = self.fractions[self.fractions < 1]
         is_usual = 2 * expanded.size > np.count_nonzero(~np.isnan(self.fractions))
         return float(np.median(expanded)) if is_usual else None
@@ -29,14 +29,8 @@ class Quality:
 
 def count_quality(study: Study, recent: Recent, population: str) -> Quality:
     def read() -> dict[tuple[str, str, int], tuple[bool | None, float | None]]:
-        names = "population", "series", "year", "draft", "surveyed_fraction"
-        return {
-            row[:3]: row[3:]
-            for row in population_series(study)
-            .with_columns(draft=None, surveyed_fraction=None)
-            .select(names)
-            .rows()
-        }
+        names = "population", "series", "year", "draft", "expanded_from"
+        return {row[:3]: row[3:] for row in attributed_series(study).select(names).rows()}
 
     marks, combined = study.remember("quality of counts", read), recent.combined
     observed, years = combined.observed, combined.years[recent.window]
@@ -60,7 +54,7 @@ def rival_means(recent: Recent, population: str, quality: Quality) -> dict[str, 
         combined.observed.series[series]: counts[recent.window]
         for series, counts in recent.counts_by_series(place).items()
     }
-    if quality.surveyed_fraction:
+    if quality.expanded_from:
         rivals[UNEXPANDED] = combined.values[place, recent.window] * quality.fractions
     means = {
         series: float(metrics.geometric_means_with_zeros(counts, YEARS_FOR_A_VERDICT))

@@ -10,10 +10,11 @@ from salmon.pipeline import columns
 from salmon.pipeline.analysis import Analysis, Result
 from salmon.pipeline.columns import OfPopulation
 from salmon.pipeline.reconstruction.broods import Brood, reconstruct
-from salmon.pipeline.status.counts import Counts, population_counts, population_series
+from salmon.pipeline.status.counts import Counts, attributed_series, population_counts
 from salmon.pipeline.status.observed import all_series
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import Field, Rows, column
+from salmon.warehouse.datasets import CAVEATS
 
 AGE_YEARS = 10
 # Fewer years than this may have the same shares by chance.
@@ -53,6 +54,16 @@ class HeldCount(OfPopulation, table="counts"):
         unit="fish",
     )
     in_use: Field[bool] = column("In use", "Whether this is the series in the view spawners.")
+    natural_lower: Field[float | None] = column(
+        "Lower limit", "The agency's lower limit, where its file has one.", unit="fish"
+    )
+    natural_upper: Field[float | None] = column(
+        "Upper limit", "The agency's upper limit.", unit="fish"
+    )
+    draft: Field[bool | None] = column("Draft", "Whether the agency marks it as not yet final.")
+    expanded_from: Field[float | None] = column(
+        "Expanded from", "The share of the habitat counted, if it is expanded.", unit="fraction"
+    )
 
 
 class AgeShare(OfPopulation, table="ages"):
@@ -102,7 +113,7 @@ TABLES = (SeriesSource, HeldCount, AgeShare, ReddCount, Replacement)
 
 def run(study: Study) -> Result:
     in_use = population_counts(study)
-    counts = _counts(all_series(study).counts, in_use)
+    counts = _counts(study, all_series(study).counts, in_use)
     citations = _citations(study)
     return Result.of(
         TABLES,
@@ -121,7 +132,7 @@ def _held(study: Study, view: str, counts: Counts) -> pl.DataFrame:
     return study.in_registry_order(study.narrowed(rows, "year"), "year")
 
 
-def _counts(counts: Counts, in_use: Counts) -> Rows[HeldCount]:
+def _counts(study: Study, counts: Counts, in_use: Counts) -> Rows[HeldCount]:
     used = set(zip(in_use.populations, in_use.series, strict=True))
     total = np.where(counts.natural_only[:, None], np.nan, counts.total)
     every_year = Rows.of_arrays(
@@ -135,7 +146,10 @@ def _counts(counts: Counts, in_use: Counts) -> Rows[HeldCount]:
         in_use=[[pair in used] for pair in zip(counts.populations, counts.series, strict=True)],
     )
     count = pl.coalesce(HeldCount.natural_spawners, HeldCount.total_spawners)
-    return every_year.where(count.is_not_null())
+    key = ["population", "series", "year"]
+    held = every_year.where(count.is_not_null()).frame.drop(CAVEATS)
+    caveats = attributed_series(study).select(*key, *CAVEATS)
+    return Rows(HeldCount, held.join(caveats, on=key, how="left", maintain_order="left"))
 
 
 def _citations(study: Study) -> pl.Expr:
@@ -146,16 +160,9 @@ def _citations(study: Study) -> pl.Expr:
 
 def _sources(study: Study, counts: Rows[HeldCount], citations: pl.Expr) -> Rows[SeriesSource]:
     key = ["population", "series", "year"]
-    agencies = study.warehouse.frame(
-        """SELECT load_id::BIGINT AS load_id, population AS filed_under, series,
-            year::BIGINT AS year, min(agency) AS agency
-        FROM meta.spawners_by_agency WHERE esu = ? GROUP BY ALL""",
-        [study.esu.id],
-    )
     sources = (
-        population_series(study)
+        attributed_series(study)
         .join(study.narrowed(counts.frame), on=key, how="semi")
-        .join(agencies, on=["load_id", "filed_under", "series", "year"], how="left")
         .group_by("population", "series", "agency", citation=citations)
         .agg(first_year=pl.min("year"), last_year=pl.max("year"), n=pl.len())
     )

@@ -24,6 +24,8 @@ _FEWEST_YEARS = 3
 _MOST_SAR_SERIES = 4
 # A series that ends longer than this before the newest is an old edition of it, or has stopped.
 _SAR_LAG = 3
+# Adults are counted up to four years after they left as smolts, and published later still.
+_RECENT_SMOLT_YEARS = 7
 _FEWEST_RANKED, _PDO_YEARS = 9, 27
 _STOPLIGHT = ("stoplight-mean-of-ranks", "stoplight-rank-of-the-mean-ranks")
 _CITATION = column("Source", "The citation of the load that gave the value; null if it had none.")
@@ -101,6 +103,9 @@ class SarSummary(_OfSarSeries):
     goal_mean: Field[float | None] = column("Goal's mean", "The goal's mean.", unit="fraction")
     gain_to_low: Field[float | None] = column("Gain to goal", "goal_low over recent_mean.")
     gain_to_mean: Field[float | None] = column("Gain to its mean", "goal_mean over recent_mean.")
+    stale: Field[bool] = column(
+        "Stale", "Whether it ends over seven years before the ESU's newest spawners or run."
+    )
 
 
 class SarStatus(SarSummary, table="sar_status"):
@@ -165,6 +170,12 @@ def run(study: Study) -> Result:
     parts: list[Row | Rows[Row]] = [counts, returns, harvest, _ocean(study), *summaries]
     parts += [*_run_status(study, counts), *_harvest_status(study, harvest)]
     return Result.of(TABLES, parts, notes)
+
+
+def is_stale(study: Study, last_year: int) -> bool:
+    """Whether survival up to this year is too old to be called the ESU's present survival."""
+    years = pl.concat(study.view(name)["year"] for name in ("spawner_series", "run_counts"))
+    return bool((years > last_year + _RECENT_SMOLT_YEARS).any())
 
 
 def _cited(study: Study, frame: pl.DataFrame) -> pl.DataFrame:
@@ -249,6 +260,7 @@ def _sar_summary(study: Study, years: Rows[SarYear]) -> SarSummary:
         recent_mean=float(np.mean(recent.values(SarYear.sar))),
         recent_first_year=recent[0].smolt_year,
         recent_last_year=last.smolt_year,
+        stale=is_stale(study, last.smolt_year),
     )
     if (goal := study.esu.sar_goal) and "tributary" not in last.reach:
         row.goal_low, row.goal_mean = goal.low, goal.medium

@@ -321,7 +321,7 @@ class Viability(OfPopulation, table="viability"):
     draft_years: Field[int] = column(
         "Drafts", "Years of the window whose count is its agency's draft.", unit="years"
     )
-    surveyed_fraction: Field[float | None] = column(
+    expanded_from: Field[float | None] = column(
         "Expanded from",
         "The median share of the habitat counted, where most of the window's counts are expanded.",
         unit="fraction",
@@ -674,7 +674,7 @@ def _two_counts(recent: Recent, places: Sequence[int]) -> dict[str, Any]:
 def _add_doubts(study: Study, recent: Recent, row: Viability) -> None:
     """Drafts and expansions, and any series or minimum that would reverse the verdict."""
     quality = count_quality(study, recent, row.population)
-    row.draft_years, row.surveyed_fraction = quality.draft_years, quality.surveyed_fraction
+    row.draft_years, row.expanded_from = quality.draft_years, quality.expanded_from
     if row.meets_threshold is None or row.threshold is None or row.abundance is None:
         return
     for series, fish in rival_means(recent, row.population, quality).items():

@@ -37,7 +37,7 @@ def glance(result: Result, origin: Origin) -> Glance:
     most = max(actions.values(Action.upper))
     answer.append(
         f"The most that any action below gives{', at the top of its range,' * has_range} is "
-        f"{two_digits(most)} times today's survival."
+        f"{two_digits(most)} times the survival that the model supposes."
     )
     columns: list[Column[Action]] = [
         Column("Action", lambda row: row.title, numeric=False),

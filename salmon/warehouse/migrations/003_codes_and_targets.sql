@@ -71,3 +71,9 @@ ALTER TABLE meta.populations ADD COLUMN wdfw_threshold INTEGER; --: WDFW's goal,
 ALTER TABLE meta.populations ADD COLUMN counted_with TEXT; --: Other populations whose fish are in this one's counts, unless they have counts of their own.
 ALTER TABLE meta.populations ADD COLUMN designation TEXT; --: primary, contributing or stabilizing in the recovery plan, by an unconfirmed source.
 ALTER TABLE meta.populations ADD COLUMN dependent BOOLEAN; --: True for a population too small to persist without strays from others.
+
+-- What a file says of the worth of an estimate.
+ALTER TABLE observations.spawners ADD COLUMN draft BOOLEAN; --: True if the agency marks the estimate as not yet final; null where the file is silent.
+ALTER TABLE observations.spawners ADD COLUMN expanded_from DOUBLE; --: For an estimate that is expanded from part of the habitat, the share that was counted.
+ALTER TABLE observations.spawners ADD COLUMN natural_lower DOUBLE; --: The agency's lower limit of natural_spawners.
+ALTER TABLE observations.spawners ADD COLUMN natural_upper DOUBLE; --: The agency's upper limit of natural_spawners.

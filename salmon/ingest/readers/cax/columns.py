@@ -38,6 +38,7 @@ _SPAWNERS: Columns = {
     "broodstock": ["NOBroodStockRemoved"],
     "pni": ["PNIij", "PNIej"],
     **{f"{name}{jacks}": [] for name in ("nosa", "tsa", "phos") for jacks in ("ij", "ej")},
+    **{f"nosa{jacks}{end}limit": [] for jacks in ("ij", "ej") for end in ("lower", "upper")},
     "origin": ["RearingType"],
     "protmethname": ["ProtocolName"],
     "protmethurl": ["ProtocolURL"],

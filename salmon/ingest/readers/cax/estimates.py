@@ -65,6 +65,11 @@ class Estimate:
         flags = (yes_or_no(heading_key(row.raw("nullrecord"))) for row in self.rows)
         return self.is_unsurveyed or all(flags)
 
+    @property
+    def is_draft(self) -> bool | None:
+        status = self.term("datastatus")
+        return status not in ("final", "reviewed") if status else None
+
     def text(self, name: str) -> str:
         """The first of its rows' entries in this column; empty if there is none."""
         for row in self.rows:

@@ -10,7 +10,6 @@ from salmon.notice_codes import Code
 
 _BEST_VALUE = {True: 2, None: 1, False: 0}
 _REVIEW = {"final": 3, "reviewed": 2, "draft": 0}
-_SETTLED = ("final", "reviewed", "")
 _UNSETTLED = (
     "Estimates for {years} differ, and BESTVALUE does not settle it. "
     "The fuller or further reviewed one is used."
@@ -90,7 +89,7 @@ def best_estimates(
     for estimate in chosen:
         if rival_records and (*_series(estimate), estimate.agency) in rival_records:
             estimate.rival = estimate.agency
-        if estimate.term("datastatus") not in _SETTLED:
+        if estimate.is_draft:
             status = estimate.text("datastatus").capitalize()
             message = f"Some estimates are marked {status} by their agency, and may yet be revised."
             batch.warn(

@@ -4,11 +4,14 @@ The best estimate of each series, agency and year has its
 natural spawners, total and hatchery share reconciled.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
+from salmon.errors import DataError
 from salmon.ingest.batch import Batch
 from salmon.ingest.readers.cax.columns import ADULT_AGES
 from salmon.ingest.readers.cax.estimates import (
@@ -32,6 +35,7 @@ SHARE_TOLERANCE = 0.05
 # Above this pHOS, its rounding would swamp a total worked out from NOSA.
 HIGHEST_EXPANDED_PHOS = 0.95
 _SPECIES_WITHOUT_JACKS = ("steelhead", "chum", "pink")
+_SHARE_OF_HABITAT = re.compile(r"(\d+(?:\.\d+)?) ?% of (?:the )?(?:\w+ ){0,2}habitat")
 
 
 class Figures(NamedTuple):
@@ -168,6 +172,9 @@ def _add(batch: Batch, estimate: Estimate, figures: Figures) -> None:
         includes_jacks=figures.includes_jacks if figures.is_counted else None,
         broodstock_taken=values.get("broodstock"),
         surveyed=False if estimate.is_null else figures.is_counted or None,
+        draft=estimate.is_draft,
+        expanded_from=_expanded_from(estimate),
+        **_limits(estimate, figures),
         **_as_part(estimate, figures),
     )
     shares = {age: values[name] for name, age in ADULT_AGES.items() if name in values}
@@ -175,6 +182,27 @@ def _add(batch: Batch, estimate: Estimate, figures: Figures) -> None:
     if any(shares.values()):
         for age, share in shares.items():
             batch.add("age_composition", estimate.line, **key, age=age, share=share)
+
+
+def _expanded_from(estimate: Estimate) -> float | None:
+    """CAX has no column for it, so it is known only where POPFITNOTES gives it."""
+    notes = estimate.text("popfitnotes").casefold()
+    is_expanded = estimate.fit != "portion" and re.search(r"(?<!not )\bexpanded", notes)
+    share = _SHARE_OF_HABITAT.search(notes) if is_expanded else None
+    return float(share[1]) / 100 if share and 0 < float(share[1]) < 100 else None
+
+
+def _limits(estimate: Estimate, figures: Figures) -> dict[str, float | None]:
+    """Those of the NOSA that is used. No figure rests on them, so a bad one is only left out."""
+    for jacks in ("ij", "ej") if figures.includes_jacks else ("ej",):
+        if figures.natural is None or estimate.values.get(f"nosa{jacks}") != figures.natural:
+            continue
+        for row in estimate.rows:
+            with suppress(DataError):
+                lower, upper = (row.number(f"nosa{jacks}{end}limit") for end in ("lower", "upper"))
+                if lower is not None and upper and lower <= figures.natural <= upper != lower:
+                    return {"natural_lower": max(lower, 0), "natural_upper": upper}
+    return {}
 
 
 def _as_part(estimate: Estimate, figures: Figures) -> dict[str, str | float | None]:

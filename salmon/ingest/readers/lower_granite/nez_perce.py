@@ -37,6 +37,9 @@ _COLUMNS = {
     "species": [],
     "spawning_year": ["spawn_yr"],
     "lower95ci": ["lower95ci", "lowerCI"],
+    "upper95ci": ["upper95ci", "upperCI"],
+    "lower95ci_exp": [],
+    "upper95ci_exp": [],
     "origin": [],
     "estimate": [],
     "popid": ["TRT_POPID", "TRT"],
@@ -122,7 +125,7 @@ def _add_populations(
         row = entry.row
         if (named := _population(batch, entry)) is None:
             continue
-        population, fish = named, cell(batch, row, "median")
+        population, fish, suffix = named, cell(batch, row, "median"), ""
         # Shares of the habitat are summed over detectors, and can come to a little over 1.
         monitored = cell(batch, row, "monitored", partial(Row.fraction, high=1.1))
         if fish is None:
@@ -138,7 +141,7 @@ def _add_populations(
                 )
                 continue
             if expanded := cell(batch, row, "expanded"):
-                fish = expanded
+                fish, suffix = expanded, "_exp"
             else:
                 population = batch.identify.part_of(named, _MONITORED_PART, row.line)
                 parts[named, entry.spawning_year] = population
@@ -149,6 +152,9 @@ def _add_populations(
             natural_spawners=fish,
             includes_jacks=True,
             surveyed=True,
+            expanded_from=monitored if suffix else None,
+            natural_lower=cell(batch, row, f"lower95ci{suffix}", Row.number),
+            natural_upper=cell(batch, row, f"upper95ci{suffix}", Row.number),
         )
         loaded[population].append(replace(entry, esu=batch.identify.esu(population.esu, row.line)))
     for population, its_rows in loaded.items():

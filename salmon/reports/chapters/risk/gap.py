@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from salmon.pipeline import Study
 from salmon.pipeline.risk.survival_gap import BREACHING, Action, Need, SpawnerResponse
+from salmon.pipeline.status.run_status import HarvestStatus, is_stale
 from salmon.pipeline.tables import Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Listing
 from salmon.reports.chapter import Section
+from salmon.reports.chapters.status.run import rows_of
 from salmon.reports.charts import GOAL, Axis, Chart, Intervals, Mark, Panel, Rule
 from salmon.reports.noted import Noted
 
@@ -38,6 +40,8 @@ class Gap:
     by_river: Rows[Action]
     disagree_on_barging: bool
     response: SpawnerResponse | None
+    closing_fisheries: Action | None
+    harvest: HarvestStatus | None
     chart: Chart
     needs_table: Listing
     actions_table: Listing
@@ -51,7 +55,7 @@ def _gap(study: Study) -> Gap | None:
     by_rates = every_action.where(Action.model.col != "river")
     by_river = every_action.where(Action.model.col == "river")[:_MOST_RIVER_STEPS]
     actions = Rows(Action, [by_rates, by_river])
-    if not unmet or not actions:
+    if not unmet or not actions or is_stale(study, unmet[0].last_year or 0):
         return None
     chief, gains = unmet[0], {row.scenario: row.multiple for row in actions}
     barging = ("full-transport", "transport-10-points-lower")
@@ -71,6 +75,8 @@ def _gap(study: Study) -> Gap | None:
         by_river=by_river,
         disagree_on_barging=all(gains.get(name, 0) > 1 for name in barging),
         response=result.rows(SpawnerResponse).first(),
+        closing_fisheries=by_rates.where(Action.scenario.col == "no-harvest").first(),
+        harvest=rows_of(study, "run-status", HarvestStatus).first(),
         chart=gap_chart(unmet, actions),
         needs_table=Listing(needs),
         actions_table=Listing(every_action),
@@ -100,7 +106,7 @@ def gap_chart(needs: Rows[Need], actions: Rows[Action]) -> Chart:
         marks.append(
             Intervals(places, multiples, lower, upper, label, style, f"{label}, with range")
         )
-    x = Axis("Survival over the whole life, as a multiple of today’s (1 is no change)")
+    x = Axis("Survival over the whole life, as a multiple of what it was (1 is no change)")
     return Chart(
         [Panel(marks, x, Axis(categories=labels, name="Action"))],
         panel_height=34 + 13 * max(len(labels), 4),

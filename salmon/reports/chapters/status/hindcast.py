@@ -39,6 +39,8 @@ class PastRecord:
     limits: dict[str, list[int]]
     loss: EventScore | None
     risk_verdict: RiskVerdict | None
+    # The least of the chances given, if quasi-extinction came more often than their upper end.
+    understated: Calibration | None
 
 
 def past_record(
@@ -68,6 +70,11 @@ def past_record(
         },
         loss=loss,
         risk_verdict=_risk_verdict(loss) if loss else None,
+        understated=calibrated.where(
+            Calibration.horizon.col == (loss.horizon if loss else 0),
+            Calibration.chance_from.col == 0,
+            Calibration.share_happened.col > Calibration.chance_to.col,
+        ).first(),
     )
 
 

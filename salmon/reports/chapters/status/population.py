@@ -126,6 +126,17 @@ class Portrait:
         return self._observed[-1]
 
     @property
+    def as_filed(self) -> Rows[HeldCount]:
+        """The agencies' own figures for that year, where they add to ours."""
+        counts = self.counts.where(HeldCount.year.col == self.latest.year)
+        return counts.having(HeldCount.natural_spawners).where(
+            ((HeldCount.natural_spawners.col - self.latest.natural_spawners).abs() >= 1)
+            | HeldCount.natural_upper.col.is_not_null()
+            | HeldCount.expanded_from.col.is_not_null()
+            | HeldCount.draft.col
+        )
+
+    @property
     def highest(self) -> CombinedSpawners:
         return self._observed.sorted_by(CombinedSpawners.natural_spawners)[-1]
 

@@ -179,7 +179,7 @@ def _spawners(row: Viability) -> Cell:
         return Cell("none", order=0)
     if not row.years_counted:
         return Cell("no count", tone="faint")
-    marks = ("‡" if row.draft_years else "") + ("§" if row.surveyed_fraction else "")
+    marks = ("‡" if row.draft_years else "") + ("§" if row.expanded_from else "")
     return Cell(fmt.fish(row.abundance) + marks, tone=_tone(row), order=row.abundance)
 
 

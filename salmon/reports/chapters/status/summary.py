@@ -353,8 +353,9 @@ def _target_lines(study: Study, status: Standing) -> list[Mark]:
 
 
 def _survival_needed(study: Study, status: Standing) -> float | None:
-    """Only where the fish are short of their minimum, and their survival of its goal."""
-    gains = rows_of(study, "run-status", SarStatus).known(SarStatus.gain_to_low)
+    """Only where the fish are short of their minimum, and their recent survival of its goal."""
+    recent = rows_of(study, "run-status", SarStatus).where(~SarStatus.stale.col)
+    gains = recent.known(SarStatus.gain_to_low)
     is_short = status.whole.meeting_threshold < status.whole.with_verdict
     return gains[0] if is_short and gains and round(gains[0], 1) > 1 else None
 

@@ -163,7 +163,7 @@ def test_a_yearly_change_is_within_one_series_among_those_with_both_years(study_
 
 
 def test_drafts_and_expansions_reach_the_scorecard_and_dispute_the_verdict(study_of):
-    expanded = rows(MARSH, [800] * 10, draft=True, surveyed_fraction=0.25)
+    expanded = rows(MARSH, [800] * 10, draft=True, expanded_from=0.25)
     study = study_of(SNAKE, *neighbors(), expanded)
     row = assessed(study, MARSH)
     assert (row["meets_threshold"], row["verdict_disputed"]) == (True, True)
