@@ -80,8 +80,8 @@ def outlook(
 def why_no_risk(model: Model) -> str:
     fewest = FEWEST_COUNTS if model == "level" else FEWEST_RISK_COUNTS
     return (
-        f"No risk figure: it takes {fewest} counts, the last within {MOST_YEARS_SINCE_COUNT} "
-        "years of the ESU's newest."
+        f"No risk figure: it takes {fewest} counts, with one in the ESU's last "
+        f"{MOST_YEARS_SINCE_COUNT} years."
     )
 
 
@@ -114,7 +114,7 @@ def _by_level(study: Study, spawners: Spawners, limit: int, draws: int) -> Outlo
     levels = Levels(combined.levels.fit, year + LONGEST_HORIZON)
     counted = combined.is_counted
     supported = (counted.sum(axis=1) >= FEWEST_COUNTS) & (
-        counted[:, -MOST_YEARS_SINCE_COUNT - 1 :].any(axis=1)
+        counted[:, -MOST_YEARS_SINCE_COUNT:].any(axis=1)
     )
     soon, years_to_loss = [], {}
     futures = levels.draws_of_counts(LONGEST_HORIZON, draws, study.rng("outlook"))

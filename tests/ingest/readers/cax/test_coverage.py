@@ -158,3 +158,23 @@ def test_an_agencys_name_alone_is_no_observation():
         )
     )
     assert values(load, "spawners", "year", "agency") == [(2019, "idfg")]
+
+
+@pytest.mark.parametrize(
+    ("cells", "caveats"),
+    [
+        ({"DATASTATUS": "Draft"}, (True, None, None, None)),
+        (
+            {"DATASTATUS": "Final", "NOSAIJLOWERLIMIT": -4, "NOSAIJUPPERLIMIT": 90},
+            (False, None, 0, 90),
+        ),
+        ({"NOSAIJLOWERLIMIT": 60, "NOSAIJUPPERLIMIT": 90}, (None, None, None, None)),
+        ({"NOSAIJLOWERLIMIT": "see report", "NOSAIJUPPERLIMIT": 90}, (None, None, None, None)),
+        ({"POPFITNOTES": "Expanded from 25% of available habitat."}, (None, 0.25, None, None)),
+        ({"POPFITNOTES": "Covers 95% of the habitat, not expanded."}, (None, None, None, None)),
+    ],
+)
+def test_what_a_row_says_of_its_estimate_is_kept(cells, caveats):
+    (row,) = read(nosa(NOSAIJ=50, **cells)).frames["spawners"].to_dicts()
+    names = "draft", "expanded_from", "natural_lower", "natural_upper"
+    assert (row["natural_spawners"], *map(row.get, names)) == (50, *caveats)

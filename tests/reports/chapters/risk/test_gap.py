@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 from salmon.reports import formats as fmt
+from salmon.reports.chapters.status.summary import summarise
 from salmon.reports.charts import Intervals, Rule
 from tests.pipeline.risk.support import add_sars
 from tests.reports.reading import sections, text_of
+from tests.support import add_synthetic
 
 
 def times(multiple):
@@ -92,3 +94,23 @@ def test_a_changed_breaching_grid_is_not_credited_to_the_paper(study_of):
     )
     text = text_of(study_of("snake-spsu"), "risk/gap", "risk/strengths")
     assert "Breaching gives 0.89 to 1.8 times" in text and "Schaller" not in text
+
+
+def test_old_survival_is_not_called_todays(db, study_of):
+    add_sars(db, "uc-spring", [0.005] * 3)
+    key = {"esu": "uc-spring", "population": "entiat-river", "fraction_wild": 1.0}
+    counts = [key | {"year": y, "total_spawners": 100.0 + y % 7} for y in range(2016, 2026)]
+    add_synthetic(db, spawners=counts)
+    study = study_of("uc-spring")
+    assert not sections(study, "risk/gap")
+    assert "What would help?" not in [answer.lead for answer in summarise(study).answers]
+    assert any("end in 2017" in note.message for note in study.run("survival-gap").notes)
+
+
+def test_the_fishing_that_the_rates_suppose_is_set_beside_that_recorded(db, study_of):
+    add_sars(db, "uc-spring", [0.005] * 3)
+    key = {"esu": "uc-spring", "population": "aggregate", "fishery": "mainstem", "rate": 0.05}
+    add_synthetic(db, harvest=[key | {"year": year} for year in range(2015, 2018)])
+    text = text_of(study_of("uc-spring"), "risk/gap")
+    assert "cites work up to 2004" in text and "today" not in text
+    assert "the 5% recorded in 2015–2017, and ending that would give only ×1.05" in text

@@ -360,3 +360,22 @@ def test_no_sentence_of_part_one_contradicts_a_count(study_of, seed):
     total = study.run("combined-spawners")["esu"].filter(year=last).row(0, named=True)
     assert (f"spawned in {last}" in later) <= (total["modelled_share"] <= 1 / 3)
     assert (total["modelled_share"] > 1 / 3) == ("of it is modeled" in page) or total["counted"] < 2
+
+
+def test_a_profile_gives_the_agencys_own_number_beside_ours(study_of):
+    tags = rows(MARSH, [400] * 6, series="pit-model", natural_spawners=400.0, draft=True)
+    tags[-1] |= {"natural_lower": 310.0, "natural_upper": 520.0}
+    study = study_of(SNAKE, *neighbors(), rows(MARSH, [200] * 14, last=2018), tags)
+    text = text_of(study, "status/populations")
+    assert re.search(r"The latest estimate, for 2019, is about 2\d0", text)
+    assert "own draft figure for 2019 is 400 (limits 310 to 520)." in text
+
+
+def test_steelhead_years_at_the_dam_are_explained_and_a_dam_count_is_not_spawning(study_of):
+    run = dict.fromkeys(range(2005, 2019), 9000)
+    aggregate = rows("aggregate", [9000] * 5)
+    study = study_of(STEELHEAD, rows("lolo-creek", about(90, 2)), aggregate, run=run)
+    said = text_of(study, "status/run_and_survival")
+    assert "the run of 2018 here is the spawners of 2019 on page one" in said
+    annex = text_of(study, "status/whole_run")
+    assert "the whole run had about 9,000" in annex and "spawned" not in annex

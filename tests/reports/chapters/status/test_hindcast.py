@@ -27,11 +27,13 @@ def made_up(table, rows):
 
 @pytest.fixture
 def worded(db):
-    def words(scores=({},), losses=()):
+    def words(scores=({},), losses=(), classes=()):
         record = hindcast.past_record(
             made_up(Score, [{"verdict": "about right"} | row for row in scores]),
             made_up(EventScore, [{"event": "quasi-extinction", "horizon": 25} | r for r in losses]),
-            Rows(Calibration),
+            made_up(
+                Calibration, [{"event": "quasi-extinction", "horizon": 25} | r for r in classes]
+            ),
         )
         with open_warehouse(db) as warehouse:
             written = Writer(Study(warehouse, ESU)).write("status/hindcast", record)
@@ -62,6 +64,15 @@ def test_the_brief_report_runs_no_hindcast(db):
 def test_calibration_is_put_in_words(worded, chance, happened, origins, words):
     loss = {"mean_chance": chance, "share_happened": happened, "origins": origins}
     assert f"Its risks {words}" in worded(losses=[loss])
+
+
+@pytest.mark.parametrize(("happened", "is_said"), [(0.13, True), (0.04, False)])
+def test_small_risks_that_came_true_too_often_are_owned_to(worded, happened, is_said):
+    loss = {"mean_chance": 0.2, "share_happened": 0.2, "origins": 20}
+    least = {"chance_from": 0.0, "chance_to": 0.1, "share_happened": happened}
+    text = worded([{"horizon": 10, "total_n": 30, "total_coverage_80": 0.67}], [loss], [least])
+    assert ("given as under 10% came true 13% of the time" in text) == is_said
+    assert "the 80% limits held 67% of 30 totals 10 years ahead" in text
 
 
 def test_bad_coverage_and_skill_are_printed(worded):

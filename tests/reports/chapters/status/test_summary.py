@@ -217,7 +217,7 @@ def test_a_band_that_would_flatten_the_bars_is_cut_and_said_to_be(db, monkeypatc
 )
 def test_the_outlook_says_how_the_model_did(db, monkeypatch, errors, words):
     # The populations' own errors say the opposite, and are not of the quantity that is shown.
-    scores = {"n": 9, "naive_rmse": 1.0, "total_n": 3, "total_naive_rmse": 1.0}
+    scores = {"n": 9, "naive_rmse": 1.0, "total_n": 6, "total_naive_rmse": 1.0}
     skill = [
         Skill(horizon=ahead, rmse=1 / rmse, total_rmse=rmse, total_coverage_80=2 / 3, **scores)
         for ahead, rmse in errors.items()
@@ -226,7 +226,7 @@ def test_the_outlook_says_how_the_model_did(db, monkeypatch, errors, words):
     add_synthetic_runs(db, 1000, 0)
     outlook = page(db)[1][NEXT]
     assert words in outlook and ("with caution" in outlook) == ("no worse" not in words)
-    assert ("held 67% in 3 past tests" in outlook) == (10 in errors)
+    assert ("held 67% in 6 past tests" in outlook) == (10 in errors)
 
 
 def test_builtin_data_alone_are_called_historical(warehouse_with):
