@@ -119,6 +119,7 @@ CORRECTIONS = (
         "SELECT load_id FROM meta.notices WHERE code = 'provisional'",
     ),
     Correction("npt-lower-granite", "0.3.0", _NO_CAVEATS),
+    Correction("idfg-lower-granite", "0.3.0", "The counts of sockeye were not read."),
     Correction("mapping", "0.3.0", "One of several reaches could be stored as the whole."),
     *(
         Correction(format, "0.3.0", _ELSEWHERE, _HOLDS_INDICES)

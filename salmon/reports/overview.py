@@ -231,7 +231,7 @@ def _of_populations(entry: Entry, answer: Answer, covered: Coverage) -> Entry:
             judged=whole.with_verdict,
             unconfirmed_verdicts=whole.unconfirmed_verdicts,
         )
-    if not (answer.hatchery or answer.unlike_run) and (change := answer.decade or answer.recent):
+    if not answer.hatchery and (change := answer.decade or answer.recent):
         entry = replace(
             entry,
             direction=change.way,

@@ -31,7 +31,7 @@ def lasting_step(counts: Floats, neighbors: Floats, run: Floats) -> Step | None:
     """The largest such step. All run along the same years, and `neighbors` has a row for each.
 
     The step is abrupt, fourfold or more, and never undone, and no count near it on one side
-    reaches any on the other. The typical neighbor and the run each move less than half as far,
+    reaches any on the other. Three neighbors in four, and the run, move less than half as far,
     in logs, and one of them must have been counted on both sides.
     """
     logs, others = log_with_zeros(counts), log_with_zeros(np.vstack([neighbors, run]))
@@ -50,7 +50,11 @@ def lasting_step(counts: Floats, neighbors: Floats, run: Floats) -> Step | None:
             continue
         *of_neighbors, of_run = (_shift(row[before], row[after]) for row in others)
         known = [shift for shift in of_neighbors if shift is not None]
-        shared = [s for s in (np.median(known) if known else None, of_run) if s is not None]
+        shared = [
+            s
+            for s in (size * np.quantile(np.divide(known, size), 0.75) if known else None, of_run)
+            if s is not None
+        ]
         if shared and max(each / size for each in shared) < _MOST_SHARED:
             found.append(Step(int(held[at]), math.exp(size), math.exp(size - np.mean(shared))))
     return max(found, key=lambda step: abs(math.log(step.unshared_factor)), default=None)

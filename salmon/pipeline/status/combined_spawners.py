@@ -19,7 +19,7 @@ from salmon.analyses.status.level import Levels, Record
 from salmon.pipeline import columns
 from salmon.pipeline.analysis import Analysis, Note, Result
 from salmon.pipeline.columns import FROM_TOTALS, OfPopulation, lower_limit, upper_limit
-from salmon.pipeline.status.counts import JOINT_FIT_KEPT, for_selected
+from salmon.pipeline.status.counts import JOINT_FIT_KEPT, for_selected, matching_parts
 from salmon.pipeline.status.observed import SURVEY, Observed, Spawners, all_series, left_over
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import Field, Row, Rows, column
@@ -238,7 +238,10 @@ def _combine(study: Study, spawners: Spawners) -> Combined:
     means = levels.means(first, last)
     estimates, least, most = np.exp(means), np.zeros_like(means), np.full_like(means, np.inf)
     for row, (record, bounds) in enumerate(zip(observed.records, observed.bounds, strict=True)):
-        estimates[row] /= observed.step_factors(row, years, record.reference)
+        scales = np.full(years.size, record.reference)
+        scales[record.year - first] = record.scale
+        scales[record.year[record.scale == record.reference] - first] = record.reference
+        estimates[row] /= observed.step_factors(row, years, scales)
         for side, limits in ((1, least), (-1, most)):
             is_firm = (bounds.sides == side) & (bounds.scale == record.reference)
             limits[row, bounds.year[is_firm] - first] = bounds.count[is_firm]
@@ -433,6 +436,12 @@ def combination_notes(study: Study, combined: Combined) -> Iterator[Note]:
         yield Note("omitted", message, population, key="count_discounted")
     yield from (doubt for _, doubt in _scales_and_doubts(combined) if doubt)
     yield from _step_notes(observed)
+    for population, (part,) in matching_parts(study).items():
+        message = (
+            f"The counts of {part} match the whole's where both are held, so they stand for the "
+            "whole in its other years."
+        )
+        yield Note("assumed", message, population, key="part_for_whole")
     used = {
         (population, observed.series[series])
         for population, record in zip(observed.populations, observed.records, strict=True)
@@ -455,8 +464,9 @@ def _step_notes(observed: Observed) -> Iterator[Note]:
             year, times = int(observed.years[step.place]), max(step.factor, 1 / step.factor)
             message = (
                 f"The {observed.series[series]} series {'rose' if step.factor > 1 else 'fell'} "
-                f"about {times:.0f}-fold in {year} and stayed there, unlike the other counts. The "
-                "method or the river may have changed. Other populations are not given the step."
+                f"about {times:.0f}-fold in {year} and stayed there, far more than the others did. "
+                "The method or the river may have changed. Other populations are not given the "
+                "step."
             )
             facts = {"year": year, "factor": step.factor}
             yield Note("caution", message, population, key="lasting_step", facts=facts)

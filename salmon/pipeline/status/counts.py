@@ -15,7 +15,7 @@ from salmon.pipeline.reconstruction.broods import DAM_COUNT, SPAWNER_REMEDY
 from salmon.pipeline.study import Study
 from salmon.registry.mistakes import check_known, setting
 from salmon.registry.models import is_lost
-from salmon.registry.relations import NEIGHBORS, members_of
+from salmon.registry.relations import NEIGHBORS, members_of, whole_of
 from salmon.warehouse.datasets import CAVEATS
 
 NATURAL_ONLY = "The series counts natural-origin fish only; hatchery spawners are unknown."
@@ -109,6 +109,10 @@ def with_counts(study: Study) -> set[str]:
     return study.remember("with counts", lambda: set(held.filter(COUNTED)["population"]))
 
 
+# A part is as good as the whole if, in three years of four, the two are within this factor.
+_MATCHING, _YEARS_TO_MATCH = 1.1, 5
+
+
 class Unit(NamedTuple):
     """The others that a population's counts include, and any group that has counts of them all."""
 
@@ -148,7 +152,7 @@ def _units(study: Study) -> dict[str, Unit]:
 def population_series(study: Study) -> pl.DataFrame:
     """The true populations' rows of the view spawner_series, with the id each is `filed_under`.
 
-    A group's rows count for its unit, and so do those of parts that the user takes for the whole.
+    A group's rows count for its unit, and so do those of parts that are as good as the whole.
     """
 
     def read() -> pl.DataFrame:
@@ -159,7 +163,9 @@ def population_series(study: Study) -> pl.DataFrame:
                 rows = _with_group(rows, key, held.filter(COUNTED, population=unit.group))
         for key, one in study.populations.items():
             if one.counted_by:
-                rows = _with_group(rows, key, _summed_parts(study, held, key))
+                _check_parts(study, key)
+            if parts := one.counted_by or matching_parts(study).get(key):
+                rows = _with_group(rows, key, _summed_parts(held, key, parts))
         return rows
 
     return study.remember("population series", read)
@@ -188,14 +194,46 @@ def attributed_series(study: Study) -> pl.DataFrame:
     return study.remember("attributed series", read)
 
 
-def _summed_parts(study: Study, held: pl.DataFrame, whole: str) -> pl.DataFrame:
-    """For the years in which every one of the parts was counted, and the whole was not."""
-    parts, key = study.populations[whole].counted_by, ["series", "year"]
+def matching_parts(study: Study) -> dict[str, tuple[str]]:
+    """For a population, a part that gave nearly the same counts in the years that both have."""
+
+    def find() -> dict[str, tuple[str]]:
+        known, held = study.populations, study.view("spawner_series").filter(COUNTED)
+        wholes = {
+            key: whole
+            for key in sorted(with_counts(study) & known.keys())
+            if (whole := whole_of(known[key], known)) and not known[whole].counted_by
+        }
+        parts = held.filter(pl.col("population").is_in(wholes)).with_columns(
+            part="population", population=pl.col("population").replace(wholes)
+        )
+        ratio = pl.coalesce(
+            (pl.col(name) + 1) / (pl.col(f"{name}_right") + 1)
+            for name in ("natural_spawners", "total_spawners")
+        )
+        matches = (
+            parts.join(held.filter(kind="population"), on=["population", "year"])
+            .group_by("population", "part", "series", "series_right")
+            .agg(years=ratio.count(), apart=ratio.log().abs().quantile(0.75))
+            .filter(pl.col("years") >= _YEARS_TO_MATCH, pl.col("apart") <= np.log(_MATCHING))
+            .sort("apart", "part", descending=True)
+        )
+        return {whole: (part,) for whole, part in matches["population", "part"].rows()}
+
+    return study.remember("matching parts", find)
+
+
+def _check_parts(study: Study, whole: str) -> None:
     with setting(study.config, f"populations.{study.esu.id}.{whole}.counted_by"):
         query = "SELECT list(DISTINCT population) FROM observations.spawners WHERE esu = ?"
         ever_held = set(study.warehouse.value(query, [study.esu.id]) or ()) - {whole}
-        for part in parts:
+        for part in study.populations[whole].counted_by:
             check_known(part, sorted(ever_held), "part")
+
+
+def _summed_parts(held: pl.DataFrame, whole: str, parts: Sequence[str]) -> pl.DataFrame:
+    """For the years in which every one of the parts was counted, and the whole was not."""
+    key = ["series", "year"]
     rows = held.filter(COUNTED, pl.col("population").is_in(parts))
     rows = rows.join(held.filter(COUNTED, population=whole), on=key, how="anti")
     sums = {

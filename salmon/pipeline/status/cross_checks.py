@@ -27,6 +27,8 @@ Kind = Literal[
     "one-year change",
     "five-year change",
     "ten-year change",
+    "five-year change in counts",
+    "ten-year change in counts",
 ]
 
 # Counts are rounded, and two agencies' figures for the same fish differ a little.
@@ -37,9 +39,15 @@ _CHANGES: dict[Kind, tuple[int, int]] = {
     "five-year change": (CHANGE_YEARS, CHANGE_YEARS),
     "ten-year change": (CHANGE_YEARS, DECADE),
 }
+_IN_COUNTS: dict[Kind, Kind] = {
+    "five-year change in counts": "five-year change",
+    "ten-year change in counts": "ten-year change",
+}
 # The sum's change and the run's disagree if they are this far apart, or in opposite directions
 # and the lesser factor apart.
 _FAR_APART, _APART = 2.0, 1.25
+# Populations with under this share of the fish cannot speak for the sum.
+_ENOUGH_FISH = 1 / 3
 # A disagreement bears on the ESU's total if it is about this share of the window's fish.
 _NOTABLE_SHARE = 0.05
 
@@ -50,7 +58,7 @@ class Check(Row, table="checks"):
     check: Field[Kind] = column(
         "Check",
         "natural within total, whole above part, members within group, sum within run, or a "
-        "one-year, five-year or ten-year change.",
+        "one-year, five-year or ten-year change, of which the last two may be in counts.",
     )
     population: Field[str] = column(
         "Population", "The population or group; aggregate for the sum of the populations."
@@ -75,6 +83,7 @@ def run(study: Study) -> Result:
             *_against_totals(study, combined),
             *_against_parts_and_groups(combined),
             *_against_run(study, recent),
+            *_against_counted_years(recent),
             *_changes(recent),
         ],
     )
@@ -108,6 +117,7 @@ def _against_totals(study: Study, combined: Combined) -> Iterator[Check]:
         totals = counts.total[(np.array(counts.populations) == key) & ~counts.natural_only]
         if len(totals):
             most = _along(combined, np.fmax.reduce(totals))
+            most[observed.records[row].year[combined.discounted(row)] - combined.years[0]] = np.nan
             yield from _bounded(
                 "natural within total", key, combined.years.tolist(), combined.values[row], most
             )
@@ -159,6 +169,30 @@ def _against_run(study: Study, recent: Recent) -> Iterator[Check]:
             )
 
 
+def _against_counted_years(recent: Recent) -> Iterator[Check]:
+    """The sum's change, beside that of the counts of those that one series covers in both spans."""
+    rows = recent.combined.in_total.tolist()
+    fish = recent.combined.values[:, recent.window].sum(axis=1)
+    for kind, change in _IN_COUNTS.items():
+        means = {}
+        for row in rows:
+            series = recent.counts_by_series(row).values()
+            found = (_span_means(recent, counts, *_CHANGES[change]) for counts in series)
+            if pair := next(filter(None, found), None):
+                means[row] = pair
+        ours = _our_change(recent, rows, change).value
+        if ours is not None and fish[list(means)].sum() > _ENOUGH_FISH * fish[rows].sum():
+            before, after = np.sum(list(means.values()), axis=0)
+            yield Check(
+                check=kind,
+                population=AGGREGATE,
+                year=recent.last_year,
+                value=ours,
+                bound=after / before - 1,
+                holds=abs(np.log(max(1 + ours, 0.01) * before / after)) < np.log(_APART),
+            )
+
+
 def _run_with_jacks(study: Study, combined: Combined) -> Floats:
     """Spawners include jacks, and the run in use leaves them out."""
     column = "wild_adults" if combined.total_origin == "natural" else "total_adults"
@@ -197,13 +231,20 @@ def _our_change(recent: Recent, rows: Sequence[int], kind: Kind) -> Estimate:
 
 
 def _change_in(recent: Recent, counts: Floats, span: int, since: int) -> float | None:
+    means = _span_means(recent, counts, span, since)
+    return means and means[1] / means[0] - 1
+
+
+def _span_means(
+    recent: Recent, counts: Floats, span: int, since: int
+) -> tuple[float, float] | None:
     """None unless most years of both spans were counted."""
     ends = recent.last_year - since, recent.last_year
     spans = [counts[recent.combined.span(end - span + 1, end)] for end in ends]
     if any(2 * np.count_nonzero(~np.isnan(each)) <= span for each in spans):
         return None
     before, after = (metrics.geometric_means_with_zeros(each, 1) for each in spans)
-    return float(after / before - 1)
+    return float(before), float(after)
 
 
 def _notes(recent: Recent, checks: Rows[Check]) -> Iterator[Note]:
@@ -213,6 +254,14 @@ def _notes(recent: Recent, checks: Rows[Check]) -> Iterator[Note]:
     for check in checks.where(~Check.holds.col):
         failed[check.check, check.population].append(check)
     for (kind, key), alike in failed.items():
+        if kind in _IN_COUNTS:
+            value, bound = alike[0].value, alike[0].bound
+            message = (
+                f"The {_IN_COUNTS[kind]} is {value:+.0%}, but in the counts it is {bound:+.0%}."
+            )
+            facts = {"check": _IN_COUNTS[kind], "value": value, "bound": bound}
+            yield Note("caution", message, key="change_unlike_counts", facts=facts)
+            continue
         if kind in _CHANGES:
             first, whose = alike[0], "the whole run" if key == AGGREGATE else "one series"
             message = f"The {kind} is {first.value:+.0%}, but in {whose} it is {first.bound:+.0%}."
@@ -232,6 +281,7 @@ def _notes(recent: Recent, checks: Rows[Check]) -> Iterator[Note]:
         apart = sum(abs(one.value - one.bound) for one in in_window)
         facts = {"check": kind, "year": worst.year, "value": worst.value, "bound": worst.bound}
         facts |= {"failures": len(alike), "is_recent": bool(in_window)}
+        facts["apart"] = abs(worst.value - worst.bound)
         if key == AGGREGATE:
             yield Note("caution", message, years=years, key="sum_above_run", facts=facts)
         else:

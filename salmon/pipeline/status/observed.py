@@ -33,6 +33,7 @@ Spawners = Literal["natural", "total"]
 
 SURVEY = "survey"
 _MOST_YEARS_TO_A_FRACTION = 3
+_NEARLY_ALL_WILD = 0.75
 # It counts fish that arrive and not those that spawn, so it sets a scale only for want of another.
 _LAST_RESORT = "escapement"
 # A series is out of date if another has estimated so many of its years afresh, and runs on so long.
@@ -51,7 +52,7 @@ class Observed:
     """A record of counts and one of bounds for each population.
 
     `counted` holds the counts of its reference series along `years`, and `steps` any lasting step
-    in each of its series. Among the bounds, those with no side only tell good years from bad.
+    in each of its series. Among the bounds, those with no side are totals that enter as counts.
     """
 
     populations: Sequence[str]
@@ -86,7 +87,7 @@ class Observed:
             for name in ("year", "series", "scale", "count", "sides")
         )
         count = count * self.step_factors(row, year, scale)
-        # Totals that enter on their own scale all bound one number, which is that scale. To say
+        # Totals that enter as counts all bound one number, which is their scale. To say
         # so every year would overstate it, so only the last of a run of them stays a ceiling.
         totals = both[1].year[both[1].sides == 0]
         kept = ~((side < 0) & np.isin(year, totals) & np.isin(year + 1, totals))
@@ -208,13 +209,11 @@ def _bounds(observed: Observed, counts: Counts, at: int, rows: Sequence[int]) ->
     given = [
         (1, one.series, one.fish(natural)) for one in observed.relatives.parts if key in one.covers
     ]
-    course = np.full(counts.years.size, np.nan)
+    totals = {}
     for row in rows if natural else ():
         without_origin = np.isnan(np.fmax(counts.natural[row], _from_totals(counts, row)))
-        totals = np.where(without_origin, counts.total[row], np.nan)
-        given.append((-1, counts.series[row], totals))
-        if (fractions := counts.fraction[row][counts.fraction[row] > 0]).size:
-            course = np.fmin(course, totals * fractions.mean())
+        totals[counts.series[row]] = np.where(without_origin, counts.total[row], np.nan)
+        given.append((-1, counts.series[row], totals[counts.series[row]]))
     for group in (group for group in observed.relatives.groups if key in group.covers):
         left = np.where(
             np.isin(counts.years, record.year), np.nan, left_over(observed, group, natural)
@@ -231,21 +230,33 @@ def _bounds(observed: Observed, counts: Counts, at: int, rows: Sequence[int]) ->
         kind = side, scales.get(series, record.reference)
         tightest[kind] = np.fmax(side * fish, tightest.get(kind, np.nan))
     entries = [
-        (year, scale, side * signed[place], side)
+        (year, scale, scale, side * signed[place], side)
         for (side, scale), signed in tightest.items()
         for place, year in enumerate(counts.years)
         if is_open[place] and (signed[place] > 1 if side > 0 else not np.isnan(signed[place]))
     ]
-    # Ceilings alone can only push down, so one poor year would sink a whole run of them. The
-    # totals also enter on a scale of their own, which lends their ups and downs but not their size.
-    own_scale = observed.series.index(FROM_TOTALS)
-    entries += [
-        (counts.years[place], own_scale, course[place], 0)
-        for place in np.flatnonzero(is_open & (course > 0))
-    ]
-    year, scale, fish, sides = np.array(entries).reshape(-1, 4).T
-    whole = year.astype(int), scale.astype(int), scale.astype(int)
+    # Ceilings alone can only push down, so one poor year would sink a whole run of them. So a
+    # total also enters as a count. Unless few fish were from hatcheries, that is on a scale of
+    # its own, which lends its ups and downs but not its size.
+    from_totals, fractions = observed.series.index(FROM_TOTALS), _nearest_fractions(counts, rows)
+    for series, fish in totals.items() if fractions.size else ():
+        for place in np.flatnonzero(is_open & (fish * fractions.mean(axis=1) > 0)):
+            is_wild = fractions[place].min() >= _NEARLY_ALL_WILD
+            scale = scales.get(series, record.reference) if is_wild else from_totals
+            share = fractions[place].mean()
+            entries.append((counts.years[place], from_totals, scale, fish[place] * share, 0))
+            is_open[place] = False
+    years, numbers, own_scales, fish, sides = np.array(entries).reshape(-1, 5).T
+    whole = years.astype(int), numbers.astype(int), own_scales.astype(int)
     return Record(*whole, fish, record.reference, sides.astype(int))
+
+
+def _nearest_fractions(counts: Counts, rows: Sequence[int]) -> Floats:
+    """For each year, the five nearest fractions wild that any of these series gives."""
+    fractions = np.where(counts.natural_only[:, None], np.nan, counts.fraction)[rows]
+    at, place = np.nonzero((counts.total[rows] > 0) & ~np.isnan(fractions))
+    distances = np.abs(np.arange(counts.years.size)[:, None] - place)
+    return np.asarray(fractions[at, place][np.argsort(distances, kind="stable")[:, :5]])
 
 
 def left_over(observed: Observed, group: Related, natural: bool) -> Floats:

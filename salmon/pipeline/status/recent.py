@@ -85,12 +85,14 @@ class Recent:
     def change(self, rows: Sequence[int], years: int, since: int | None = None) -> Estimate:
         """Of the total's geometric mean over the last so many years, from as many earlier ones.
 
-        Those ended `since` years before, or else come just before. Each span needs a count.
+        Those ended `since` years before, or else come just before. A population is left out
+        unless it has a count in each span.
         """
         length = years + (since or years)
         span = self.combined.span(self.last_year - length + 1, self.last_year)
-        counted = self._any_counted(rows)[span]
-        if counted.size < length or not (counted[:years].any() and counted[-years:].any()):
+        counted = self.combined.is_counted[:, span]
+        rows = [row for row in rows if counted[row, :years].any() and counted[row, -years:].any()]
+        if counted.shape[1] < length or not rows:
             return Estimate()
         total, draws = self.combined.sums(rows, span)
         if not total[:years].any():

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from salmon.analyses.arrays import Floats
-from salmon.pipeline.status.counts import COUNTED, Counts, as_counts, units
+from salmon.pipeline.status.counts import COUNTED, Counts, as_counts, matching_parts, units
 from salmon.pipeline.study import Study
 from salmon.registry import AGGREGATE
 from salmon.registry.relations import members_of, whole_of
@@ -47,11 +47,12 @@ class Relatives:
 
 
 def relatives(study: Study, counts: Counts, is_excluded: Callable[[str, str], bool]) -> Relatives:
-    """A group that stands in for its members is theirs already, and is left out."""
+    """A group or part that stands in for a population is its own already, and is left out."""
     first, last = int(counts.years[0]), int(counts.years[-1])
     rows = study.view("spawner_series").filter(COUNTED, pl.col("kind").is_in(["index", "group"]))
     others = as_counts(study, rows)
     standing_in = {unit.group for unit in units(study).values()}
+    standing_in.update(*matching_parts(study).values())
     parts: list[Related] = []
     groups: list[Related] = []
     if others is None:

@@ -32,7 +32,12 @@ from salmon.wording import listed, year_ranges
 
 CITATION = "Idaho Department of Fish and Game, abundance at Lower Granite Dam."
 
-_RUNS = {"snake-spsu": "SpSuChinook", "snake-fall": "FallChinook", "snake-steelhead": "Steelhead"}
+_RUNS = {
+    "snake-spsu": "SpSuChinook",
+    "snake-fall": "FallChinook",
+    "snake-steelhead": "Steelhead",
+    "snake-river-sockeye": "Sockeye",
+}
 _ORIGINS = ("Wild", "Hatchery", "Total")
 _ADULTS = [f"{origin}{run}Adults" for run in _RUNS.values() for origin in _ORIGINS]
 _JACKS = ("WildSpSuChinookJacks", "HatcherySpSuChinookJacks")
@@ -41,6 +46,9 @@ _COUNT_COLUMNS = {
     "CountLocation": [],
     "steelhead_year": ["SthdRunYearFallSpring", "SthdRunYear", "SteelheadRunYear"],
     **{heading: [] for heading in (*_ADULTS, *_JACKS)},
+    "WildSockeyeAdults": ["UnmarkedSockeyeAnadromus"],
+    "HatcherySockeyeAdults": ["HatcherySockeye"],
+    "TotalSockeyeAdults": ["TotalSockeye"],
 }
 # A sheet with any of these columns splits the run further than is wanted.
 _BREAKDOWNS = (
@@ -129,9 +137,7 @@ def _add_dam_counts(batch: Batch, table: Table) -> None:
             esu for esu, run in runs.items() if any(row.text(f"{o}{run}Adults") for o in _ORIGINS)
         ]
         if not counted:
-            batch.skip(
-                Code.NO_VALUE, "The row has no counts of Chinook or steelhead adults.", row.line
-            )
+            batch.skip(Code.NO_VALUE, "The row has no counts of adults.", row.line)
         for esu in counted:
             _add_adults(batch, row, esu, year)
     if earlier_dams:

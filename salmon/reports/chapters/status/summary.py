@@ -240,8 +240,10 @@ class Answer:
     skill: Skill | None
     outlook_way: Literal["higher", "lower", "about the same"] | None
     survival: SarStatus | None
-    # The changes on this page that the count of the whole run belies.
+    # The changes that the whole run, or the populations' counts alone, belie.
     unlike_run: list[Alike]
+    unlike_counts: list[Alike]
+    later_run: Rows[RunYear]
     ends_modelled: bool
 
 
@@ -267,6 +269,12 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
     recent = status.change(EsuViability.five_year_change, CHANGE_YEARS)
     checks = Noted(study, study.run("cross-checks").notes)
     shown = {"five-year change": recent, "ten-year change": decade}
+    unlike_run, unlike_counts = (
+        [note for note in notes if shown.get(note.check)]
+        for notes in (checks.change_unlike_run, checks.change_unlike_counts)
+    )
+    belied = {note.check for note in (*unlike_run, *unlike_counts)}
+    run_years = rows_of(study, "run-status", RunYear).having(RunYear.wild_adults)
     return Answer(
         whole=whole,
         years=status.years,
@@ -276,8 +284,8 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
         run_ends=run_ends,
         has_headlines=len(status.totals) >= YEARS_FOR_A_VERDICT,
         latest_is_known=not status.rests_on_one(status.years.last),
-        decade=decade,
-        recent=recent,
+        decade=None if "ten-year change" in belied else decade,
+        recent=None if "five-year change" in belied else recent,
         judged=status.judged,
         only=status.populations[0] if whole.populations == 1 else None,
         lost=len(coverage(study).lost),
@@ -307,7 +315,9 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
             for total in status.totals
             if 0 <= status.years.last - total.year < CHANGE_YEARS
         ),
-        unlike_run=[note for note in checks.change_unlike_run if shown.get(note.check)],
+        unlike_run=unlike_run,
+        unlike_counts=unlike_counts,
+        later_run=run_years.where(RunYear.year.col + study.esu.spawning_lag > status.years.last),
         skill=skill[-1] if skill else None,
         outlook_way=_way(outlook[-1].median, status.latest_total) if outlook else None,
         survival=rows_of(study, "run-status", SarStatus).having(SarStatus.gain_to_low).first(),
