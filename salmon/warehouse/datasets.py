@@ -8,8 +8,16 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 PROVENANCE = ("load_id", "source_line")
-# Who made an estimate, and how sure it is. They stay with their row, and are not among its values.
-CAVEATS = ("draft", "expanded_from", "natural_lower", "natural_upper")
+_COUNTS = ("total_spawners", "natural_spawners")
+# What a file says of its spawners. Each comes from the last edition to give one of these columns.
+CAVEATS_FOLLOW = {
+    "draft": _COUNTS,
+    "expanded_from": _COUNTS,
+    "natural_lower": (*_COUNTS, "fraction_wild"),
+    "natural_upper": (*_COUNTS, "fraction_wild"),
+}
+CAVEATS = tuple(CAVEATS_FOLLOW)
+# Who made an estimate, and how sure it is. They are not among its values, so they revise nothing.
 ATTRIBUTION = ("agency", "best_value", *CAVEATS)
 _RIVAL_AGENCY = "regexp_matches(series, '^(survey|escapement|pit-model|genetic|trap|at-...)-from-')"
 # What meta.age_verdicts knows ages by, since the views can rename their series.

@@ -6,7 +6,13 @@ milliseconds to set up each FILTER or DISTINCT, however few the rows.
 
 from collections.abc import Sequence
 
-from salmon.warehouse.datasets import AGES_ON_A_LINE, ATTRIBUTION, PROVENANCE, Dataset
+from salmon.warehouse.datasets import (
+    AGES_ON_A_LINE,
+    ATTRIBUTION,
+    CAVEATS_FOLLOW,
+    PROVENANCE,
+    Dataset,
+)
 from salmon.warehouse.stale_totals import total_unless_stale
 
 # Within one file the later line wins.
@@ -82,7 +88,8 @@ def merged_editions(dataset: Dataset, columns: Sequence[str], rows: str) -> str:
     key = ", ".join(dataset.key)
     values = [name for name in columns if name not in (*dataset.key, *PROVENANCE, *ATTRIBUTION)]
     if dataset.merge == "column":
-        picks = ", ".join(f"{_pick(dataset, name)} AS {name}" for name in (*values, *PROVENANCE))
+        shown = (*values, *PROVENANCE, *(name for name in columns if name in CAVEATS_FOLLOW))
+        picks = ", ".join(f"{_pick(dataset, name)} AS {name}" for name in shown)
         return f"SELECT {key}, {picks} FROM ({rows}) GROUP BY {key}"
     winner = f"row_number() OVER (PARTITION BY {key} ORDER BY {_RANK} DESC) = 1"
     if dataset.merge == "set":
@@ -99,7 +106,7 @@ def _pick(dataset: Dataset, column: str) -> str:
 
 
 def _winning_value(dataset: Dataset, column: str) -> str:
-    sources = (column, *dataset.stale_after.get(column, ()))
+    sources = CAVEATS_FOLLOW.get(column) or (column, *dataset.stale_after.get(column, ()))
     filled = " OR ".join(f"{name} IS NOT NULL" for name in sources)
     return f"arg_max_null({column}, CASE WHEN {filled} THEN {_RANK} END)"
 

@@ -96,3 +96,22 @@ def test_years_left_on_an_older_scale_are_flagged(db, salmon):
         add_synthetic(db, "agency", date(edition, 1, 1), spawners=rows)
     notes = salmon("analyze", "abundance", "--esu", "snake-spsu").err
     assert "Counts for 2000-2001 come from an older edition" in notes and "about 4." in notes
+
+
+@pytest.mark.parametrize(
+    ("newer", "expected"),
+    [
+        ({"broodstock_taken": 3.0, "draft": False}, (80, True, 0.25, 60, 110)),
+        ({"natural_spawners": 80.0, "draft": False}, (80, False, None, None, None)),
+        ({"total_spawners": 50.0}, (40, None, None, None, None)),
+        ({"fraction_wild": 0.5}, (50, True, 0.25, None, None)),
+        ({"surveyed": False}, (None,) * 5),
+    ],
+)
+def test_caveats_are_those_of_the_edition_whose_count_is_in_use(db, newer, expected):
+    caveats = {"draft": True, "expanded_from": 0.25, "natural_lower": 60.0, "natural_upper": 110.0}
+    counts = {"total_spawners": 100.0, "natural_spawners": 80.0, "fraction_wild": 0.8}
+    add_synthetic(db, "agency", spawners=[KEY | counts | caveats])
+    add_synthetic(db, spawners=[KEY | newer])
+    (row,) = query(db, f"SELECT natural_spawners, {', '.join(caveats)} {MARSH}")
+    assert tuple(row.values()) == expected

@@ -75,7 +75,11 @@ SELECT
     broodstock_taken,
     surveyed,
     load_id,
-    source_line
+    source_line,
+    CASE WHEN surveyed IS NOT false THEN draft END AS draft,
+    CASE WHEN surveyed IS NOT false THEN expanded_from END AS expanded_from,
+    CASE WHEN surveyed IS NOT false AND wholes.natural_spawners NOT NULL THEN natural_lower END AS natural_lower,
+    CASE WHEN surveyed IS NOT false AND wholes.natural_spawners NOT NULL THEN natural_upper END AS natural_upper
 FROM wholes LEFT JOIN populations USING (esu, population)
     LEFT JOIN (SELECT *, true AS is_copy FROM meta.duplicates) USING (esu, population, year);
 

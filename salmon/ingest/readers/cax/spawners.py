@@ -35,7 +35,12 @@ SHARE_TOLERANCE = 0.05
 # Above this pHOS, its rounding would swamp a total worked out from NOSA.
 HIGHEST_EXPANDED_PHOS = 0.95
 _SPECIES_WITHOUT_JACKS = ("steelhead", "chum", "pink")
-_SHARE_OF_HABITAT = re.compile(r"(\d+(?:\.\d+)?) ?% of (?:the )?(?:\w+ ){0,2}habitat")
+# Notes also tell of redds expanded to fish, and of the share of the habitat that was left out.
+_EXPANDED_BY_HABITAT = re.compile(r"(?<!not )\bexpanded (?:to|for|from) (?:[^.;]|\.\d)*habitat")
+_SHARE_OF_HABITAT = re.compile(
+    r"\b(?:monitors?|covers?|expanded from) (?:an estimated |about |only )?"
+    r"(\d+(?:\.\d+)?) ?% of (?:the )?(?:\w+ ){0,2}habitat"
+)
 
 
 class Figures(NamedTuple):
@@ -187,7 +192,7 @@ def _add(batch: Batch, estimate: Estimate, figures: Figures) -> None:
 def _expanded_from(estimate: Estimate) -> float | None:
     """CAX has no column for it, so it is known only where POPFITNOTES gives it."""
     notes = estimate.text("popfitnotes").casefold()
-    is_expanded = estimate.fit != "portion" and re.search(r"(?<!not )\bexpanded", notes)
+    is_expanded = estimate.fit != "portion" and _EXPANDED_BY_HABITAT.search(notes)
     share = _SHARE_OF_HABITAT.search(notes) if is_expanded else None
     return float(share[1]) / 100 if share and 0 < float(share[1]) < 100 else None
 

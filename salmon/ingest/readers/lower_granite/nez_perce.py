@@ -152,15 +152,24 @@ def _add_populations(
             natural_spawners=fish,
             includes_jacks=True,
             surveyed=True,
-            expanded_from=monitored if suffix else None,
-            natural_lower=cell(batch, row, f"lower95ci{suffix}", Row.number),
-            natural_upper=cell(batch, row, f"upper95ci{suffix}", Row.number),
+            expanded_from=monitored if suffix and monitored else None,
+            **_limits(batch, row, fish, suffix),
         )
         loaded[population].append(replace(entry, esu=batch.identify.esu(population.esu, row.line)))
     for population, its_rows in loaded.items():
         pass_on_comments(batch, "spawners", its_rows, population.id)
     _name_unpooled(batch, {population: rows[0].row.line for population, rows in loaded.items()})
     return parts
+
+
+def _limits(batch: Batch, row: Row, fish: float, suffix: str) -> dict[str, float]:
+    """An expansion's limits are symmetric, so the lower one can be below zero."""
+    lower, upper = (
+        cell(batch, row, f"{end}95ci{suffix}", Row.number) for end in ("lower", "upper")
+    )
+    if lower is None or upper is None or not lower <= fish <= upper != lower:
+        return {}
+    return {"natural_lower": max(lower, 0), "natural_upper": upper}
 
 
 def _name_unpooled(batch: Batch, first_lines: dict[Population, int]) -> None:

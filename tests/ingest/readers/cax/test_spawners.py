@@ -223,3 +223,25 @@ def test_one_bad_cell_does_not_cost_even_a_short_export():
     load = read(nosa(2019, NOSAIJ=100), nosa(2020, NOSAIJ=120, PHOSIJ=40))
     assert values(load, "spawners", "year", "natural_spawners") == [(2019, 100), (2020, 120)]
     assert warned(load, "'40' is impossible")
+
+
+@pytest.mark.parametrize(
+    ("notes", "share"),
+    [
+        ("Sites monitor an estimated 25.0% of habitat. Expanded for unmonitored habitat.", 0.25),
+        ("Expanded from 12.5% of the spawning habitat.", 0.125),
+        ("Expanded to account for the 20% of the habitat that is not surveyed.", None),
+        ("Redds are expanded to fish. Surveys cover 95% of the habitat.", None),
+        ("Surveys cover 95% of the habitat, and are not expanded for other habitat.", None),
+    ],
+)
+def test_an_expansion_is_kept_only_with_the_share_that_was_counted(notes, share):
+    load = read(nosa(NOSAIJ=80, POPFITNOTES=notes, DATASTATUS="Draft"))
+    assert values(load, "spawners", "draft", "expanded_from") == [(True, share)]
+
+
+def test_limits_follow_the_jack_rule_of_the_count():
+    limits = {"NOSAIJLOWERLIMIT": 60, "NOSAIJUPPERLIMIT": 99}
+    limits |= {"NOSAEJLOWERLIMIT": 50, "NOSAEJUPPERLIMIT": 90}
+    load = read(nosa(2018, NOSAIJ=80, NOSAEJ=70, **limits), nosa(2019, NOSAEJ=70, **limits))
+    assert values(load, "spawners", "natural_lower", "natural_upper") == [(50, 90), (50, 90)]
