@@ -64,6 +64,7 @@ class HeldCount(OfPopulation, table="counts"):
     expanded_from: Field[float | None] = column(
         "Expanded from", "The share of the habitat counted, if it is expanded.", unit="fraction"
     )
+    agency: Field[str | None] = column("Agency", "The agency that made it, if one is named.")
 
 
 class AgeShare(OfPopulation, table="ages"):
@@ -147,8 +148,8 @@ def _counts(study: Study, counts: Counts, in_use: Counts) -> Rows[HeldCount]:
     )
     count = pl.coalesce(HeldCount.natural_spawners, HeldCount.total_spawners)
     key = ["population", "series", "year"]
-    held = every_year.where(count.is_not_null()).frame.drop(CAVEATS)
-    caveats = attributed_series(study).select(*key, *CAVEATS)
+    held = every_year.where(count.is_not_null()).frame.drop(*CAVEATS, "agency")
+    caveats = attributed_series(study).select(*key, *CAVEATS, "agency")
     return Rows(HeldCount, held.join(caveats, on=key, how="left", maintain_order="left"))
 
 

@@ -28,6 +28,8 @@ P = TypeVar("P", bound=OfPopulation)
 
 # Two series that differ by more than this factor can hardly both be counting the same fish.
 _DOUBTFUL_RATIO = 2
+# Agencies report a year or two apart, so a series that ends this much earlier is still current.
+_CURRENT_WITHIN = 2
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,36 @@ class Credit:
     agencies: Sequence[str]
     publishers: Sequence[str]
     has_unnamed_source: bool
+
+
+@dataclass(frozen=True)
+class Filed:
+    """A series' own figure, and ours for the same year."""
+
+    count: HeldCount
+    ours: float | None
+
+    @property
+    def method(self) -> str:
+        """A rival's series is named for its agency, which is given apart."""
+        series = self.count.series
+        return series_name(series.partition("-from-")[0] if self.count.agency else series)
+
+    @property
+    def agency(self) -> str | None:
+        return self.count.agency and agency_name(self.count.agency)
+
+    @property
+    def differs(self) -> bool:
+        return self.ours is not None and abs(self.ours - (self.count.natural_spawners or 0)) >= 1
+
+    @property
+    def has_caveat(self) -> bool:
+        return bool(self.count.draft or self.count.expanded_from or self.count.natural_upper)
+
+    @property
+    def unexpanded(self) -> float:
+        return (self.count.natural_spawners or 0) * (self.count.expanded_from or 1)
 
 
 @dataclass(frozen=True)
@@ -126,15 +158,20 @@ class Portrait:
         return self._observed[-1]
 
     @property
-    def as_filed(self) -> Rows[HeldCount]:
-        """The agencies' own figures for that year, where they add to ours."""
-        counts = self.counts.where(HeldCount.year.col == self.latest.year)
-        return counts.having(HeldCount.natural_spawners).where(
-            ((HeldCount.natural_spawners.col - self.latest.natural_spawners).abs() >= 1)
-            | HeldCount.natural_upper.col.is_not_null()
-            | HeldCount.expanded_from.col.is_not_null()
-            | HeldCount.draft.col
+    def as_filed(self) -> list[Filed]:
+        """The last figures of up to two current series, unless they only repeat ours."""
+        ours = {row.year: row.natural_spawners for row in self.values}
+        recent = self.counts.having(HeldCount.natural_spawners).where(
+            HeldCount.year.col.is_between(self.latest.year - _CURRENT_WITHIN, self.latest.year)
         )
+        ends = [rows[-1] for rows in recent.grouped_by(HeldCount.series).values()]
+        ends.sort(key=lambda count: (-count.year, count.series != self.latest.series))
+        distinct: dict[tuple[int, int], Filed] = {}
+        for count in ends:
+            filed = Filed(count, ours.get(count.year))
+            distinct.setdefault((count.year, round(count.natural_spawners or 0)), filed)
+        shown = list(distinct.values())[:2]
+        return shown if any(one.differs or one.has_caveat for one in shown) else []
 
     @property
     def highest(self) -> CombinedSpawners:

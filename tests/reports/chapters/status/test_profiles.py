@@ -191,3 +191,15 @@ def test_an_only_population_with_no_hatchery_fish_shows_its_broods(db):
 
 def test_without_populations_there_is_no_profile(db):
     assert read(db) == ("", {}, [])
+
+
+def test_a_profile_gives_the_last_figure_of_each_current_series(db, marsh):
+    add_series(db, "marsh-creek", [400] * 19, last_year=2018, agency="idfg")
+    caveats = {"draft": True, "expanded_from": 0.25, "natural_lower": 610.0, "natural_upper": 990.0}
+    tagged = MARSH | {"series": "pit-model", "agency": "npt", "natural_spawners": 800.0} | caveats
+    add_synthetic(db, spawners=[tagged | {"year": year} for year in range(2015, 2020)])
+    assert (
+        "The PIT-tag model series (Nez Perce Tribe) has a draft of 800 for 2019 (limits 610 to "
+        "990), expanded from about 200 in 25% of the habitat. The survey series (Idaho Department "
+        "of Fish and Game) has 400 for 2018."
+    ) in marsh().text
