@@ -367,8 +367,8 @@ def test_a_profile_gives_the_agencys_own_number_beside_ours(study_of):
     tags[-1] |= {"natural_lower": 310.0, "natural_upper": 520.0}
     study = study_of(SNAKE, *neighbors(), rows(MARSH, [200] * 14, last=2018), tags)
     text = text_of(study, "status/populations")
-    assert re.search(r"The latest estimate, for 2019, is about 2\d0", text)
-    assert "own draft figure for 2019 is 400 (limits 310 to 520)." in text
+    assert re.search(r"The latest estimate, for 2019, is about (190|200|210),", text)
+    assert "has a draft of 400 for 2019 (limits 310 to 520)." in text
 
 
 def test_steelhead_years_at_the_dam_are_explained_and_a_dam_count_is_not_spawning(study_of):
