@@ -16,7 +16,6 @@ from salmon.pipeline.study import Study
 from salmon.registry.mistakes import check_known, setting
 from salmon.registry.models import is_lost
 from salmon.registry.relations import NEIGHBORS, members_of, whole_of
-from salmon.warehouse.datasets import CAVEATS
 
 NATURAL_ONLY = "The series counts natural-origin fish only; hatchery spawners are unknown."
 JOINT_FIT_KEPT = "--population narrows what is listed; the joint fit uses every population."
@@ -172,26 +171,15 @@ def population_series(study: Study) -> pl.DataFrame:
 
 
 def attributed_series(study: Study) -> pl.DataFrame:
-    """`population_series`, with the agency that made each count and what its file says of it."""
-
-    def read() -> pl.DataFrame:
-        picks = ", ".join(f"arg_max_null({name}, source_line) AS {name}" for name in CAVEATS)
-        said = study.warehouse.frame(
-            f"""SELECT load_id::BIGINT AS load_id, population AS filed_under, series,
-                year::BIGINT AS year, min(agency) AS agency, {picks},
-                arg_max_null(natural_spawners, source_line) AS filed_natural
-            FROM meta.spawners_by_agency WHERE esu = ? GROUP BY ALL""",
-            [study.esu.id],
-        )
-        # The figure in use may be a sum of parts, or come from an older row.
-        is_as_filed = pl.col("natural_spawners") == pl.col("filed_natural")
-        return (
-            population_series(study)
-            .join(said, on=["load_id", "filed_under", "series", "year"], how="left")
-            .with_columns(pl.when(is_as_filed).then(pl.col("natural_lower", "natural_upper")))
-        )
-
-    return study.remember("attributed series", read)
+    """`population_series`, with the agency that made each count."""
+    agencies = study.warehouse.frame(
+        """SELECT load_id::BIGINT AS load_id, population AS filed_under, series,
+            year::BIGINT AS year, min(agency) AS agency
+        FROM meta.spawners_by_agency WHERE esu = ? GROUP BY ALL""",
+        [study.esu.id],
+    )
+    on = ["load_id", "filed_under", "series", "year"]
+    return population_series(study).join(agencies, on=on, how="left")
 
 
 def matching_parts(study: Study) -> dict[str, tuple[str]]:
@@ -242,7 +230,8 @@ def _summed_parts(held: pl.DataFrame, whole: str, parts: Sequence[str]) -> pl.Da
     }
     share = (pl.col("natural_spawners") / pl.col("total_spawners")).fill_nan(None).clip(0, 1)
     rows = rows.with_columns(**sums).unique(key, keep="first", maintain_order=True)
-    return rows.filter(COUNTED).with_columns(fraction_wild=share)
+    limits = pl.when(len(parts) == 1).then(pl.col("natural_lower", "natural_upper"))
+    return rows.filter(COUNTED).with_columns(limits, fraction_wild=share)
 
 
 def _with_group(rows: pl.DataFrame, population: str, group: pl.DataFrame) -> pl.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 
 from salmon.analyses.arrays import Floats
 from salmon.analyses.status import metrics
-from salmon.pipeline.status.counts import attributed_series
+from salmon.pipeline.status.counts import population_series
 from salmon.pipeline.status.recent import YEARS_FOR_A_VERDICT, Recent
 from salmon.pipeline.study import Study
 
@@ -30,7 +30,7 @@ class Quality:
 def count_quality(study: Study, recent: Recent, population: str) -> Quality:
     def read() -> dict[tuple[str, str, int], tuple[bool | None, float | None]]:
         names = "population", "series", "year", "draft", "expanded_from"
-        return {row[:3]: row[3:] for row in attributed_series(study).select(names).rows()}
+        return {row[:3]: row[3:] for row in population_series(study).select(names).rows()}
 
     marks, combined = study.remember("quality of counts", read), recent.combined
     observed, years = combined.observed, combined.years[recent.window]
