@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from salmon.pipeline import Study
+from salmon.pipeline.status.seasons import counting_place
 from salmon.registry.dams import all_dams
 from salmon.registry.goals_and_places import dam_locations
 from salmon.reports.blocks import profile_anchor
@@ -31,7 +32,7 @@ def esu_map(
     ]
     if not places:
         return None
-    named_dam = _dam_name(study.esu.dam) if study.esu.dam in all_dams() else ""
+    named_dam = counting_place(str(study.esu.dam)) if study.esu.dam in all_dams() else ""
     return Map(places, grades, dam_places(study), named_dam, width, height)
 
 
@@ -57,12 +58,7 @@ def population_place(
 
 def dam_places(study: Study) -> list[Place]:
     locations = dam_locations(study.config).items()
-    return [Place(_dam_name(code), at.longitude, at.latitude) for code, at in locations]
-
-
-def _dam_name(code: str | None) -> str:
-    name = all_dams()[str(code)].name
-    return name if name.endswith("Falls") else f"{name} Dam"
+    return [Place(counting_place(code), at.longitude, at.latitude) for code, at in locations]
 
 
 def _outlines(study: Study) -> dict[tuple[str, str], Outline]:

@@ -7,6 +7,7 @@ multiple (1 + x)^T, for a generation of T years.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from statistics import fmean, median
 from typing import Literal
 
@@ -25,13 +26,13 @@ from salmon.pipeline.risk.fits import (
     risk_fits,
 )
 from salmon.pipeline.risk.stocks import Stock
-from salmon.pipeline.status.run_status import SarStatus
+from salmon.pipeline.status.run_status import HarvestStatus, HarvestYear, SarStatus
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import Field, Row, Rows, column
 from salmon.registry import AGGREGATE
 from salmon.registry.mistakes import setting
 from salmon.registry.scenarios import Change, Scenario, load_scenarios
-from salmon.registry.vital_rates import rates_meant
+from salmon.registry.vital_rates import ALL_HARVEST, rates_meant
 
 Aim = Literal["sar-low", "sar-mean", "persist"]
 Model = Literal["matrix", "rates", "river"]
@@ -48,6 +49,9 @@ _SCENARIOS = (
     ("all-combined", "habitat-and-harvest"),
     (BREACHING,),
 )
+# No rate of a published set is later than this. The appendix is undated, and cites work up to 2004.
+_RATES_UP_TO = {"cri1999": 1999, "life_cycle_appendix": 2004}
+_MAINSTEM = "mainstem_harvest"
 _GAIN_AT_SEA = 2.0
 _ROUGH = (
     "The multiples start from different years, and do not allow for crowding. "
@@ -117,6 +121,15 @@ class SpawnerResponse(Row, table="spawners"):
 TABLES = (Need, Action, SpawnerResponse)
 
 
+@dataclass(frozen=True)
+class RatesDate:
+    """`harvest` is the record of fishing that runs later than the published rates, if one does."""
+
+    year: int
+    harvest: HarvestStatus | None = None
+    all_fisheries: bool = False
+
+
 def run(study: Study) -> Result:
     rows: list[Row] = []
     notes: list[Note] = []
@@ -136,11 +149,13 @@ def run(study: Study) -> Result:
 
 def _sar_needs(study: Study) -> Iterator[Need | Note]:
     for sar in study.run("run-status").rows(SarStatus):
-        if sar.stale:
-            message = (
-                f"The smolt-to-adult returns end in {sar.recent_last_year}, so the gain that they "
-                "call for is not that of today, and Part I of the report leaves it out."
+        if not sar.speaks_for_today:
+            lack = (
+                f"end in {sar.recent_last_year}"
+                if sar.stale
+                else f"cover only {sar.recent_years} of the last ten years"
             )
+            message = f"The smolt-to-adult returns {lack}, so they cannot say what is needed today."
             yield Note("caution", message, key="survival_is_stale")
         aims: dict[Aim, tuple[float | None, float | None]] = {
             "sar-low": (sar.goal_low, sar.gain_to_low),
@@ -204,13 +219,52 @@ def _by_vital_rates(study: Study) -> Iterator[Action | Note]:
         if leading.oldest_age
         else [stocks.stand_in(study, AGGREGATE)]
     )
+    date = rates_date(study)
+    own = [_as_fished(stock, date) for stock in own]
     known = load_scenarios(study.config, study.registry)
     for names in _SCENARIOS:
         scenario = next((known[name] for name in names if _applies(study, known[name], own)), None)
         if scenario:
             with setting(study.config, f"scenarios.{scenario.name}"):
                 yield _action(scenario, known, own)
+    if date:
+        yield _date_note(date)
     yield from stocks.source_notes(study)
+
+
+def rates_date(study: Study) -> RatesDate | None:
+    """None for rates that are the user's own. A harvest rate that the user sets always stands."""
+    name = next(iter(stocks.parameter_sets(study)), "")
+    if not (year := _RATES_UP_TO.get(name)):
+        return None
+    given = study.config.values.get("matrices", {}).get(study.esu.id, {}).get(name, {})
+    tables = [given.get("rates", {}), *given.get("populations", {}).values()]
+    if not any(ALL_HARVEST in rate for rates in tables for rate in rates):
+        with suppress(MissingDataError):
+            result = study.run("run-status")
+            for harvest in result.rows(HarvestStatus):
+                if harvest.recent_last_year > year and harvest.recent_mean < 1:
+                    return RatesDate(year, harvest, result.rows(HarvestYear)[-1].fishery == "total")
+    return RatesDate(year)
+
+
+def _as_fished(stock: Stock, date: RatesDate | None) -> Stock:
+    """A recorded rate of all fisheries is taken in one step, in place of the source's several."""
+    if not (date and date.harvest and stock.parameter_set in _RATES_UP_TO):
+        return stock
+    closed = dict.fromkeys(rates_meant(ALL_HARVEST, stock.rates) if date.all_fisheries else [], 0.0)
+    return replace(stock, rates={**stock.rates, **closed, _MAINSTEM: date.harvest.recent_mean})
+
+
+def _date_note(date: RatesDate) -> Note:
+    message = f"The published rates are from {date.year} or before, and are not today's."
+    if harvest := date.harvest:
+        where = "in all fisheries" if date.all_fisheries else "in the Columbia River"
+        message += (
+            f" Their harvest {where} is replaced by the {harvest.recent_mean:.0%} recorded in "
+            f"{harvest.recent_first_year}-{harvest.recent_last_year}."
+        )
+    return Note("assumed", message, key="gap_rates_dated")
 
 
 def _applies(study: Study, scenario: Scenario, own: Sequence[Stock]) -> bool:

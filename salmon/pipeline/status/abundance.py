@@ -28,6 +28,8 @@ from salmon.wording import year_ranges
 Measure = Literal["natural_spawners", "total_spawners"]
 
 MOST_SUMMED_YEARS = 30
+# The series in which a whole run is known to have been counted as it passed a dam.
+AT_A_DAM = (DAM_COUNT, "cri1999", "laddercount")
 _MEASURE = column("Measure", "natural_spawners, or total_spawners where origin is unknown.")
 
 

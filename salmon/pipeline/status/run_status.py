@@ -26,6 +26,8 @@ _MOST_SAR_SERIES = 4
 _SAR_LAG = 3
 # Adults are counted up to four years after they left as smolts, and published later still.
 _RECENT_SMOLT_YEARS = 7
+# Survival swings severalfold between years, so a mean of fewer says little about the next.
+FEWEST_SARS = 5
 _FEWEST_RANKED, _PDO_YEARS = 9, 27
 _STOPLIGHT = ("stoplight-mean-of-ranks", "stoplight-rank-of-the-mean-ranks")
 _CITATION = column("Source", "The citation of the load that gave the value; null if it had none.")
@@ -101,11 +103,18 @@ class SarSummary(_OfSarSeries):
     recent_last_year: Field[int] = _RECENT_LAST
     goal_low: Field[float | None] = column("Goal", "The goal's lower end.", unit="fraction")
     goal_mean: Field[float | None] = column("Goal's mean", "The goal's mean.", unit="fraction")
-    gain_to_low: Field[float | None] = column("Gain to goal", "goal_low over recent_mean.")
-    gain_to_mean: Field[float | None] = column("Gain to its mean", "goal_mean over recent_mean.")
-    stale: Field[bool] = column(
-        "Stale", "Whether it ends over seven years before the ESU's newest spawners or run."
+    gain_to_low: Field[float | None] = column(
+        "Gain to goal", "goal_low over recent_mean; null if stale, or recent_years is under five."
     )
+    gain_to_mean: Field[float | None] = column("Gain to its mean", "The same for goal_mean.")
+    stale: Field[bool] = column(
+        "Stale", "Whether it ends over seven years before the ESU's newest count or load."
+    )
+    recent_years: Field[int] = column("Recent years", "Smolt years in the mean.", unit="years")
+
+    @property
+    def speaks_for_today(self) -> bool:
+        return not self.stale and self.recent_years >= FEWEST_SARS
 
 
 class SarStatus(SarSummary, table="sar_status"):
@@ -260,12 +269,14 @@ def _sar_summary(study: Study, years: Rows[SarYear]) -> SarSummary:
         recent_mean=float(np.mean(recent.values(SarYear.sar))),
         recent_first_year=recent[0].smolt_year,
         recent_last_year=last.smolt_year,
-        stale=is_stale(study, last.smolt_year),
+        stale=is_stale(study, last.smolt_year)
+        or study.year_loaded > last.smolt_year + _RECENT_SMOLT_YEARS,
+        recent_years=len(recent),
     )
     if (goal := study.esu.sar_goal) and "tributary" not in last.reach:
         row.goal_low, row.goal_mean = goal.low, goal.medium
         row.years_at_goal = len(years.where(SarYear.sar.col >= goal.low))
-        if row.recent_mean:
+        if row.recent_mean and row.speaks_for_today:
             row.gain_to_low = goal.low / row.recent_mean
             row.gain_to_mean = goal.medium and goal.medium / row.recent_mean
     return row

@@ -66,6 +66,12 @@ def dam_name(code: str) -> str:
     return dam.name if dam else code
 
 
+def counting_place(code: str) -> str:
+    """As "Lower Granite Dam". A ladder at a waterfall goes by the name of the falls."""
+    name = dam_name(code)
+    return name if name.endswith(" Falls") else f"{name} Dam"
+
+
 def built_after(code: str | None, year: int) -> int | None:
     """The year in which the dam was completed, if a run of `year` was counted at an older dam."""
     built = load_hydrosystem(Config()).dam_first_years.get(code or "")

@@ -2,6 +2,7 @@
 
 from salmon.pipeline.analysis import Origin, Result
 from salmon.pipeline.status.abundance import (
+    AT_A_DAM,
     DamCount,
     LatestCount,
     SpawnerCount,
@@ -10,6 +11,7 @@ from salmon.pipeline.status.abundance import (
 )
 from salmon.pipeline.status.seasons import dam_name, run_name
 from salmon.pipeline.tables import Rows
+from salmon.registry import AGGREGATE
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, field_column
 from salmon.reports.chapters.status.count_charts import spawner_panel
@@ -23,6 +25,7 @@ from salmon.reports.charts import (
 )
 from salmon.reports.glances import Glance
 from salmon.reports.glances.parts import (
+    FROM_A_DAM,
     OVERLAPPING,
     names,
     not_drawn,
@@ -44,11 +47,13 @@ def glance(result: Result, origin: Origin) -> Glance:
     held = fmt.span(
         min(leading.values(LatestCount.first_year)), max(leading.values(LatestCount.last_year))
     )
-    answer = [f"Spawner counts for {who(origin, leading)} cover {held}."]
+    kind = "Counts" if leading[0].population == AGGREGATE else "Spawner counts"
+    answer = [f"{kind} for {who(origin, leading)} cover {held}."]
     if len(leading) == 1:
         answer.append(_latest_count(leading[0]))
     if changes := result.rows(YearlyChange).having(YearlyChange.change):
         answer.append(_change(changes[0], origin))
+    at_dam = latest.where(LatestCount.kind.col == AGGREGATE, LatestCount.series.col.is_in(AT_A_DAM))
     columns: list[Column[LatestCount]] = [
         names(origin),
         years(),
@@ -62,16 +67,27 @@ def glance(result: Result, origin: Origin) -> Glance:
         answer,
         Listing(latest, columns),
         panel_each(origin, drawn, spawner_panel),
-        "Spawners counted in each year",
+        f"{'Adults' if drawn[0].population == AGGREGATE else 'Spawners'} counted in each year",
         not_drawn(origin, latest, drawn, OVERLAPPING),
+        legend=[FROM_A_DAM] * bool(at_dam),
         dash="A dash means that the latest count does not give that figure.",
         spare=[LatestCount.n.label, "Latest, all spawners"],
     )
 
 
+def _fish(measure: str, population: str | None) -> str:
+    """The whole run is seldom counted where it spawns."""
+    words = spawners_of(measure)
+    return words.replace("spawners", "adults") if population == AGGREGATE else words
+
+
 def _latest_count(row: LatestCount) -> str:
     counts = (("total", row.total_spawners), ("natural", row.natural_spawners))
-    known = [f"{fmt.number(fish)} {spawners_of(kind)}" for kind, fish in counts if fish is not None]
+    known = [
+        f"{fmt.number(fish)} {_fish(kind, row.population)}"
+        for kind, fish in counts
+        if fish is not None
+    ]
     return f"The count of {row.last_year} was {listed(known)}." if known else ""
 
 
@@ -81,7 +97,9 @@ def _change(row: YearlyChange, origin: Origin) -> str:
         if row.population
         else f"the {row.n} series counted in both years"
     )
-    fish = spawners_of("natural" if row.measure == SpawnerCount.natural_spawners else "total")
+    fish = _fish(
+        "natural" if row.measure == SpawnerCount.natural_spawners else "total", row.population
+    )
     return (
         f"In {where}, {fish} went from {fmt.number(row.previous_spawners)} in "
         f"{row.previous_year} to {fmt.number(row.spawners)} in {row.year}."

@@ -8,6 +8,7 @@ from salmon.pipeline.columns import of_population
 from salmon.pipeline.reconstruction.brood_table import BroodSummary
 from salmon.pipeline.reconstruction.broods import Brood
 from salmon.pipeline.reconstruction.overlap import SourceChange
+from salmon.pipeline.status.abundance import AT_A_DAM
 from salmon.pipeline.tables import Rows
 from salmon.registry import AGGREGATE
 from salmon.reports import formats as fmt
@@ -22,6 +23,7 @@ from salmon.reports.charts import (
 )
 from salmon.reports.glances import Glance
 from salmon.reports.glances.parts import (
+    FROM_A_DAM,
     between,
     foremost,
     is_one,
@@ -130,6 +132,7 @@ def _of_one(
         Listing(broods, columns),
         chart,
         f"The broods of {name}",
+        legend=[FROM_A_DAM] * (summary.population == AGGREGATE and broods[-1].series in AT_A_DAM),
         dash="A dash marks a figure that is not held, or a brood that has not all returned.",
         spare=[Brood.sar.label, Brood.smolts.label],
     )

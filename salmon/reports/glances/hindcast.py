@@ -49,15 +49,23 @@ def glance(result: Result, origin: Origin) -> Glance:
         "Compared with the simple guess that the last five years will repeat, the model's "
         f"forecasts of past counts did {did}."
     ]
-    if record.loss and record.risk_verdict:
-        loss = record.loss
+    if record.loss and record.average_verdict:
+        loss, verdict = record.loss, _RISKS[record.average_verdict]
+        if record.understated and record.average_verdict == "close":
+            verdict = "were too low in some classes, although not on average"
         answer.append(
-            f"Its risks {_RISKS[record.risk_verdict]}: it put the chance of "
+            f"Its risks {verdict}: it put the chance of "
             f"{quasi_extinction(origin)} within "
             f"{loss.horizon} years at {fmt.chance(loss.mean_chance)} on average, and that "
             "happened in "
             f"{share(loss.share_happened)} of {counted(loss.n, 'case')}."
         )
+    answer += [
+        f"The {row.horizon}-year risks given as {share(row.chance_from)} to {share(row.chance_to)} "
+        f"averaged {fmt.chance(row.mean_chance)}, and came true in {share(row.share_happened)} of "
+        f"{counted(row.n, 'case')}."
+        for row in record.understated[:1]
+    ]
     columns: list[Column[Score]] = [
         field_column(Score.horizon, fmt.number),
         field_column(Score.n, fmt.number),

@@ -32,6 +32,7 @@ RECRUITS = {
     "spawning": "adults at the spawning grounds",
     "smolts": "smolts",
 }
+FROM_A_DAM = "The whole run's figures come from counts at a dam, and not all of those fish spawn."
 OVERLAPPING = "series of different kinds can count the same fish"
 _NOUNS = {"population": ("population", "populations"), "index": ("index stock", "index stocks")}
 _USUAL_LOW_COUNT = 50

@@ -15,7 +15,7 @@ from salmon.pipeline.status.run_status import (
     SarSummary,
     SarYear,
 )
-from salmon.pipeline.status.seasons import built_after, dam_name
+from salmon.pipeline.status.seasons import built_after, counting_place, dam_name
 from salmon.pipeline.tables import Field, Row, Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Column, Listing, field_column
@@ -50,6 +50,8 @@ def glance(result: Result, origin: Origin) -> Glance:
         f"Fishing took about {share(row.recent_mean)} of the wild run in {_recent(row)}."
         for row in result.rows(HarvestStatus)
     ]
+    if counts and origin.esu.spawning_lag:
+        answer.append("These are the years of the run, and the fish spawn the next spring.")
     if counts:
         taken = {row.year: row.rate for row in rates}
         columns: list[Column[RunYear]] = [
@@ -112,7 +114,7 @@ def _recent(row: RunStatus | SarSummary | HarvestStatus) -> str:
 def _dam(origin: Origin, since: int) -> str:
     if built_after(origin.esu.dam, since):
         return "the uppermost dam of the time"
-    return f"{dam_name(origin.esu.dam)} Dam" if origin.esu.dam else "the dam"
+    return counting_place(origin.esu.dam) if origin.esu.dam else "the dam"
 
 
 def _earlier_dams(origin: Origin, counts: Rows[RunYear]) -> str:

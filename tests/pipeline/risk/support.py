@@ -8,7 +8,10 @@ def rows_of(output, table="scenarios", **where):
 
 
 def add_sars(db, esu, values):
-    """Synthetic smolt-to-adult returns of the whole run, from 2015."""
+    """Synthetic smolt-to-adult returns of the whole run, up to 2017."""
     key = {"esu": esu, "population": "aggregate", "origin": "wild", "series": "css"}
     key |= {"reach": "LWG-BON", "includes_jacks": False}
-    add_synthetic(db, sar=[key | {"smolt_year": y, "sar": v} for y, v in enumerate(values, 2015)])
+    add_synthetic(
+        db,
+        sar=[key | {"smolt_year": y, "sar": v} for y, v in enumerate(values, 2018 - len(values))],
+    )

@@ -11,9 +11,14 @@ from salmon.errors import ConfigError, MissingDataError
 from salmon.pipeline import Study
 from salmon.warehouse import open_warehouse
 from tests.pipeline.risk.support import add_sars
-from tests.support import assert_as_declared
+from tests.support import add_synthetic, assert_as_declared
 
 PASSAGE = 0.729 * 0.98 + 0.271 * 0.3225
+
+
+@pytest.fixture(autouse=True)
+def _loaded_in_2020(monkeypatch):
+    monkeypatch.setattr(Study, "year_loaded", 2020)
 
 
 @pytest.fixture
@@ -61,11 +66,31 @@ def test_the_range_spans_the_matrices_and_the_first_set_leads(results):
 
 def test_without_a_matrix_the_harvest_rate_alone_serves(results):
     (row,) = results("snake-steelhead")[0]["actions"].filter(model="rates").to_dicts()
-    assert row["multiple"] == pytest.approx(1 / 0.77)
+    # The mean of 1991-2000 in the built-in table, which is later than the source's 23%.
+    assert row["multiple"] == pytest.approx(1 / (1 - 0.142108))
+
+
+@pytest.mark.parametrize(
+    ("fishery", "last", "toml", "left"),
+    [
+        ("total", 2014, "", 0.94),
+        ("mainstem", 2014, "", 0.94 * 0.95),
+        ("total", 2003, "", 0.89 * 0.95),
+        ("total", 2014, "rates = { mainstem_harvest = 0.5 }", 0.5 * 0.95),
+        ("total", 2014, "rates = { eggs = 4000 }", 0.94),
+    ],
+)
+def test_later_harvest_takes_the_place_of_the_published(db, results, fishery, last, toml, left):
+    key = {"esu": "uc-steelhead", "population": "aggregate", "fishery": fishery, "rate": 0.06}
+    add_synthetic(db, harvest=[key | {"year": last - back} for back in range(4)])
+    toml = toml and f"[matrices.uc-steelhead.life_cycle_appendix]\n{toml}"
+    actions = by(results("uc-steelhead", toml=toml)[0]["actions"], "scenario")
+    assert actions["no-harvest"]["multiple"] == pytest.approx(1 / left)
+    assert actions["habitat-and-harvest"]["multiple"] == pytest.approx(1.1 / left)
 
 
 def test_the_goal_is_divided_by_the_recent_sar(db, results):
-    add_sars(db, "uc-spring", [0.004, 0.005, 0.006])
+    add_sars(db, "uc-spring", [0.004, 0.005, 0.006, 0.005, 0.005])
     needs = by(results("uc-spring")[0]["needs"], "aim")
     assert {aim: row["multiple"] for aim, row in needs.items()} == pytest.approx(
         {"sar-low": 4, "sar-mean": 8}

@@ -3,8 +3,14 @@
 import pytest
 
 from salmon.errors import MissingDataError
+from salmon.pipeline import Study
 from tests.pipeline.status.synthetic import add_ladder, analyze
 from tests.support import add_synthetic
+
+
+@pytest.fixture(autouse=True)
+def _loaded_in_2020(monkeypatch):
+    monkeypatch.setattr(Study, "year_loaded", 2020)
 
 
 def by_year(values, last=2019):
@@ -65,6 +71,19 @@ def test_survival_leaves_out_unfinished_years_and_hatchery_fish(db):
     (row,) = status(db, "sar_status")
     assert (row["years"], row["years_at_goal"], row["recent_last_year"]) == (12, 2, 2017)
     assert [row["gain_to_low"], row["gain_to_mean"]] == pytest.approx([4, 8])
+
+
+@pytest.mark.parametrize(
+    ("years", "counted", "loaded", "gain"),
+    [(5, 2024, 2024, 4), (4, 2024, 2024, None), (5, 2025, 2024, None), (5, 2019, 2025, None)],
+)
+def test_old_or_few_returns_call_for_no_gain(db, monkeypatch, years, counted, loaded, gain):
+    monkeypatch.setattr(Study, "year_loaded", loaded)
+    add_sar(db, [0.005] * years)
+    add_run(db, [1000] * 5, last=counted)
+    (row,) = status(db, "sar_status")
+    assert (row["gain_to_low"], row["gain_to_mean"]) == pytest.approx((gain, gain and 2 * gain))
+    assert (row["recent_years"], row["recent_mean"]) == pytest.approx((years, 0.005))
 
 
 def test_a_river_is_never_the_whole_run_and_a_tributary_trap_has_no_goal(db):

@@ -14,6 +14,7 @@ from salmon.pipeline.analysis import NoteRow
 from salmon.pipeline.reconstruction.brood_table import BroodSummary
 from salmon.pipeline.reconstruction.broods import SPAWNER_REMEDY, Brood
 from salmon.pipeline.reconstruction.overlap import SourceChange
+from salmon.pipeline.status.abundance import AT_A_DAM
 from salmon.pipeline.tables import Field, Rows
 from salmon.registry import AGGREGATE
 from salmon.reports import formats as fmt
@@ -60,6 +61,7 @@ class WholeRun:
     summary: BroodSummary
     early_wild_only: bool
     has_smolts: bool
+    at_dam: bool
     chart: Chart
     notes: Noted
 
@@ -168,6 +170,7 @@ def _whole_run(study: Study) -> WholeRun | None:
             row.hatchery_spawners_unknown and not row.extension for row in complete
         ),
         has_smolts=bool(broods.known(Brood.smolts)),
+        at_dam=complete[-1].series in AT_A_DAM,
         chart=whole_run_chart(broods, result.rows(SourceChange).first()),
         notes=Noted(study, result.notes),
     )

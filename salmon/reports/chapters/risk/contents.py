@@ -4,7 +4,7 @@ from salmon.reports.chapter import Chapter, Part
 from salmon.reports.chapters.risk import extinction, gap, matrix, scenarios, three_models
 
 CHAPTERS = [
-    Chapter("risk/gap_chapter", 4, [gap.SECTION], Part.STATUS),
+    Chapter("risk/gap_chapter", 4, [gap.SECTION, gap.NO_SECTION], Part.STATUS),
     Chapter(
         "risk/chapter",
         70,

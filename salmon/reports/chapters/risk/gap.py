@@ -3,8 +3,15 @@
 from dataclasses import dataclass
 
 from salmon.pipeline import Study
-from salmon.pipeline.risk.survival_gap import BREACHING, Action, Need, SpawnerResponse
-from salmon.pipeline.status.run_status import HarvestStatus, is_stale
+from salmon.pipeline.risk.survival_gap import (
+    BREACHING,
+    Action,
+    Need,
+    RatesDate,
+    SpawnerResponse,
+    rates_date,
+)
+from salmon.pipeline.status.run_status import SarStatus, is_stale
 from salmon.pipeline.tables import Rows
 from salmon.reports import formats as fmt
 from salmon.reports.blocks import Listing
@@ -40,12 +47,30 @@ class Gap:
     by_river: Rows[Action]
     disagree_on_barging: bool
     response: SpawnerResponse | None
-    closing_fisheries: Action | None
-    harvest: HarvestStatus | None
+    rates: RatesDate | None
     chart: Chart
     needs_table: Listing
     actions_table: Listing
     notes: Noted
+
+
+@dataclass(frozen=True)
+class NoGap:
+    """What is too old or too short to speak for today: `sar`, or else the counts behind `need`."""
+
+    sar: SarStatus | None
+    need: Need | None
+
+
+def _no_gap(study: Study) -> NoGap | None:
+    result = study.run("survival-gap")
+    if not result.rows(Action):
+        return None
+    sar = rows_of(study, "run-status", SarStatus).first()
+    if sar and not sar.speaks_for_today:
+        return NoGap(sar, None)
+    need = result.rows(Need).where(Need.multiple.col >= LEAST_GAP).first()
+    return NoGap(None, need) if need and is_stale(study, need.last_year or 0) else None
 
 
 def _gap(study: Study) -> Gap | None:
@@ -55,7 +80,7 @@ def _gap(study: Study) -> Gap | None:
     by_rates = every_action.where(Action.model.col != "river")
     by_river = every_action.where(Action.model.col == "river")[:_MOST_RIVER_STEPS]
     actions = Rows(Action, [by_rates, by_river])
-    if not unmet or not actions or is_stale(study, unmet[0].last_year or 0):
+    if not unmet or not actions or NO_SECTION.figures(study):
         return None
     chief, gains = unmet[0], {row.scenario: row.multiple for row in actions}
     barging = ("full-transport", "transport-10-points-lower")
@@ -75,8 +100,7 @@ def _gap(study: Study) -> Gap | None:
         by_river=by_river,
         disagree_on_barging=all(gains.get(name, 0) > 1 for name in barging),
         response=result.rows(SpawnerResponse).first(),
-        closing_fisheries=by_rates.where(Action.scenario.col == "no-harvest").first(),
-        harvest=rows_of(study, "run-status", HarvestStatus).first(),
+        rates=rates_date(study),
         chart=gap_chart(unmet, actions),
         needs_table=Listing(needs),
         actions_table=Listing(every_action),
@@ -114,3 +138,4 @@ def gap_chart(needs: Rows[Need], actions: Rows[Action]) -> Chart:
 
 
 SECTION = Section("risk/gap", _gap)
+NO_SECTION = Section("risk/no_gap", _no_gap)

@@ -16,6 +16,7 @@ from salmon.pipeline.risk.scenarios import (
     ScenarioSummary,
     SummedUp,
 )
+from salmon.pipeline.risk.survival_gap import RatesDate, rates_date
 from salmon.pipeline.tables import Field, Rows, column
 from salmon.registry.vital_rates import rate_label
 from salmon.reports import formats as fmt
@@ -50,6 +51,7 @@ class Actions:
     chart: Chart
     scenarios: Listing
     outcomes: Listing
+    rates: RatesDate | None
     notes: Noted
 
 
@@ -133,6 +135,7 @@ def _actions(study: Study) -> Actions | None:
         last_start=max(starts, default=None),
         chart=Chart([panel], panel_height=50 + 11 * len(rows)),
         scenarios=_table(rows),
+        rates=rates_date(study),
         outcomes=Listing(result.rows(ScenarioOutcome)),
         notes=Noted(study, _not_said_above(study, result.notes)),
     )

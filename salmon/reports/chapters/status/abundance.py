@@ -5,7 +5,13 @@ from dataclasses import dataclass, replace
 
 from salmon.errors import MissingDataError
 from salmon.pipeline import Study
-from salmon.pipeline.status.abundance import DamCount, LatestCount, SpawnerCount, headline_series
+from salmon.pipeline.status.abundance import (
+    AT_A_DAM,
+    DamCount,
+    LatestCount,
+    SpawnerCount,
+    headline_series,
+)
 from salmon.pipeline.status.run_forecast import PastForecast, RunForecast, RunScore
 from salmon.pipeline.status.seasons import dam_name, run_name
 from salmon.pipeline.tables import Field, Rows
@@ -101,6 +107,8 @@ class WholeRun:
     is_natural: bool
     counts: list[Count]
     chart: Chart
+    at_dam: bool
+    has_populations: bool
 
 
 def _whole_run(study: Study) -> WholeRun | None:
@@ -109,7 +117,13 @@ def _whole_run(study: Study) -> WholeRun | None:
     is_natural = years[-1].natural_spawners is not None
     measure = SpawnerCount.natural_spawners if is_natural else SpawnerCount.total_spawners
     chart = Chart([spawner_panel(years)], panel_height=130)
-    return WholeRun(is_natural, _counts(years, measure), chart)
+    return WholeRun(
+        is_natural,
+        _counts(years, measure),
+        chart,
+        at_dam=years[-1].series in AT_A_DAM,
+        has_populations=bool(_spawners_of(study, "population")),
+    )
 
 
 @dataclass(frozen=True)

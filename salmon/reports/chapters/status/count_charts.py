@@ -16,10 +16,11 @@ def spawner_panel(counts: Rows[SpawnerCount]) -> Panel:
     """Bars, since a line shows nothing of a series that is counted only now and then."""
     total, natural = SpawnerCount.total_spawners, SpawnerCount.natural_spawners
     beyond_natural = counts.having(total).where(total.col.ne_missing(natural.col))
+    fish = "adults" if counts[-1].kind == "aggregate" else "spawners"
     marks = [
         Bars(rows.values(SpawnerCount.year), rows.values(measure), label, style, overlaid=True)
         for rows, measure, label, style in (
-            (beyond_natural, total, "All spawners", MUTED),
+            (beyond_natural, total, f"All {fish}", MUTED),
             (counts.where(natural.col > 0), natural, "Natural origin", 0),
         )
         if rows
@@ -27,12 +28,17 @@ def spawner_panel(counts: Rows[SpawnerCount]) -> Panel:
     years = counts.values(SpawnerCount.year)
     limits = min(*years, max(years) - _FEWEST_YEARS + 1) - 0.8, max(years) + 0.8
     x = Axis("Spawning year", years=True, limits=limits)
-    return Panel(marks, x, Axis("Spawners", zero=True))
+    return Panel(marks, x, Axis(fish.capitalize(), zero=True))
+
+
+def shows_hatchery_fish(counts: Rows[RunYear]) -> bool:
+    totals = counts.having(RunYear.total_adults)
+    return bool(totals.where(RunYear.total_adults.col.ne_missing(RunYear.wild_adults.col)))
 
 
 def run_chart(study: Naming, counts: Rows[RunYear], wild: RunStatus | None) -> Chart:
     years, totals = counts.values(RunYear.year), counts.values(RunYear.total_adults)
-    has_hatchery_fish = bool(counts.known(RunYear.total_adults))
+    has_hatchery_fish = shows_hatchery_fish(counts)
     marks: list[Mark] = [Bars(years, totals, name="Hatchery and wild")]
     if wild:
         marks = [

@@ -39,8 +39,10 @@ class PastRecord:
     limits: dict[str, list[int]]
     loss: EventScore | None
     risk_verdict: RiskVerdict | None
-    # The least of the chances given, if quasi-extinction came more often than their upper end.
-    understated: Calibration | None
+    # `risk_verdict` is never "close" beside a class that was understated, but this may be.
+    average_verdict: RiskVerdict | None
+    # The classes of risk that came true too often, the one with the most cases first.
+    understated: Rows[Calibration]
 
 
 def past_record(
@@ -58,6 +60,13 @@ def past_record(
         "worse": gain < 0,
     }
     calibrated = classes.where(Calibration.event.col == (loss.event if loss else "low count"))
+    average = _risk_verdict(loss) if loss else None
+    given, happened = Calibration.mean_chance.col, Calibration.share_happened.col
+    understated = calibrated.where(
+        Calibration.horizon.col.is_in((well_tested or losses).values(EventScore.horizon)),
+        (happened > Calibration.chance_to.col)
+        | ((happened - given > _TOLERATED_GAP) & (happened > _TOLERATED_RATIO * given)),
+    ).sorted_by(Calibration.n, descending=True)
     return PastRecord(
         scores=_scores_listing(scores),
         events=_events_listing(events, goal),
@@ -69,12 +78,9 @@ def past_record(
             for verdict, rows in scores.grouped_by(Score.verdict).items()
         },
         loss=loss,
-        risk_verdict=_risk_verdict(loss) if loss else None,
-        understated=calibrated.where(
-            Calibration.horizon.col == (loss.horizon if loss else 0),
-            Calibration.chance_from.col == 0,
-            Calibration.share_happened.col > Calibration.chance_to.col,
-        ).first(),
+        risk_verdict="understated" if average == "close" and understated else average,
+        average_verdict=average,
+        understated=understated,
     )
 
 

@@ -18,12 +18,12 @@ from salmon.pipeline.status.run_status import (
     SarSummary,
     SarYear,
 )
-from salmon.pipeline.status.seasons import built_after, dam_name, run_name
+from salmon.pipeline.status.seasons import built_after, counting_place, dam_name, run_name
 from salmon.pipeline.tables import Row, Rows
 from salmon.registry.dams import find_dam
 from salmon.reports import formats as fmt
 from salmon.reports.chapter import Chapter, Part, Section
-from salmon.reports.chapters.status.count_charts import run_chart
+from salmon.reports.chapters.status.count_charts import run_chart, shows_hatchery_fish
 from salmon.reports.chapters.status.standing import is_old
 from salmon.reports.charts import (
     FAINT,
@@ -63,10 +63,12 @@ def rows_of(study: Study, analysis: str, table: type[R]) -> Rows[R]:
 
 @dataclass(frozen=True)
 class Run:
-    """`wild` is None if only the total is known."""
+    """`wild` is None if only the total is known. `place` is empty if older dams gave the mean."""
 
     chart: Chart
     dam: str
+    place: str
+    has_older_dams: bool
     first: RunYear
     last: RunYear
     peak: RunYear
@@ -157,11 +159,13 @@ def _run(study: Study, counts: Rows[RunYear], wild: RunStatus | None) -> Run:
     return Run(
         chart=run_chart(study, counts, wild),
         dam=dam_name(study.esu.dam) if study.esu.dam and not is_elsewhere else "",
+        place=counting_place(study.esu.dam) if study.esu.dam and not is_elsewhere else "",
+        has_older_dams=bool(built_after(study.esu.dam, counts[0].year)),
         first=known[0],
         last=known[-1],
         peak=known.sorted_by(measure)[-1],
         wild=wild,
-        has_hatchery_fish=bool(counts.known(RunYear.total_adults)),
+        has_hatchery_fish=shows_hatchery_fish(counts),
         old=is_old(study, known[-1].year),
         source=source_of(known[-1].citation),
     )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from salmon.pipeline import Study
 from salmon.reports import formats as fmt
 from salmon.reports.chapters.status.summary import summarise
 from salmon.reports.charts import Intervals, Rule
@@ -13,12 +14,17 @@ from tests.reports.reading import sections, text_of
 from tests.support import add_synthetic
 
 
+@pytest.fixture(autouse=True)
+def _loaded_in_2020(monkeypatch):
+    monkeypatch.setattr(Study, "year_loaded", 2020)
+
+
 def times(multiple):
     return fmt.significant(multiple, 2)
 
 
 def test_every_figure_is_its_results(db, study_of):
-    add_sars(db, "snake-spsu", [0.007, 0.008, 0.009])
+    add_sars(db, "snake-spsu", [0.007, 0.008, 0.009, 0.008, 0.008])
     study = study_of("snake-spsu")
     (section,) = sections(study, "risk/gap")
     *paragraphs, figure = (placed.block for placed in section.blocks)
@@ -29,7 +35,7 @@ def test_every_figure_is_its_results(db, study_of):
     breaching = actions.filter(scenario="breaching").row(0, named=True)
     assert section.title == "Survival would have to be 2.5 times as high to reach its goal"
     assert re.findall(r"\d+(?:[.–]\d+)?%?", words) == [
-        *("0.8%", "2015–2017", "2.5", "2%", "5.0", "4%"),
+        *("0.8%", "2013–2017", "2.5", "2%", "5.0", "4%"),
         *(times(persist["multiple"]), f"{persist['first_year']}–{persist['last_year']}"),
         *(times(breaching["lower"]), times(breaching["upper"]), "2014"),
         *("2", times(result["spawners"]["spawners_multiple"][0])),
@@ -66,7 +72,7 @@ def test_every_figure_is_its_results(db, study_of):
     ],
 )
 def test_each_way_that_the_sar_can_fall(db, study_of, sar, expected):
-    add_sars(db, "uc-spring", [sar] * 3)
+    add_sars(db, "uc-spring", [sar] * 5)
     text = text_of(study_of("uc-spring"), "risk/gap")
     assert all(words in text for words in expected), text
     assert "persist" not in text and "1999" not in text
@@ -79,7 +85,7 @@ def test_without_a_sar_the_need_is_to_persist(study_of):
 
 @pytest.mark.parametrize(
     ("esu", "sars"),
-    [("uc-spring", []), ("uc-spring", [0.05] * 3), ("mc-steelhead", [0.005] * 3)],
+    [("uc-spring", []), ("uc-spring", [0.05] * 5), ("mc-steelhead", [0.005] * 5)],
     ids=["no need known", "every need met", "only borrowed actions"],
 )
 def test_no_section_without_both_a_need_and_an_action(db, study_of, esu, sars):
@@ -97,7 +103,7 @@ def test_a_changed_breaching_grid_is_not_credited_to_the_paper(study_of):
 
 
 def test_old_survival_is_not_called_todays(db, study_of):
-    add_sars(db, "uc-spring", [0.005] * 3)
+    add_sars(db, "uc-spring", [0.005] * 5)
     key = {"esu": "uc-spring", "population": "entiat-river", "fraction_wild": 1.0}
     counts = [key | {"year": y, "total_spawners": 100.0 + y % 7} for y in range(2016, 2026)]
     add_synthetic(db, spawners=counts)
@@ -105,12 +111,26 @@ def test_old_survival_is_not_called_todays(db, study_of):
     assert not sections(study, "risk/gap")
     assert "What would help?" not in [answer.lead for answer in summarise(study).answers]
     assert any("end in 2017" in note.message for note in study.run("survival-gap").notes)
+    text = text_of(study, "risk/no_gap")
+    assert "too old to say what would help" in text and "2013–2017, and for none since" in text
 
 
-def test_the_fishing_that_the_rates_suppose_is_set_beside_that_recorded(db, study_of):
-    add_sars(db, "uc-spring", [0.005] * 3)
+def test_too_few_returns_do_not_give_way_to_another_need(db, study_of):
+    add_sars(db, "snake-fall", [0.005] * 4)
+    study = study_of("snake-fall")
+    assert study.run("survival-gap")["needs"]["aim"].to_list() == ["persist"]
+    assert not sections(study, "risk/gap")
+    text = text_of(study, "risk/no_gap")
+    assert "too few to say" in text and "only four of the years 2014–2017" in text
+
+
+def test_the_fishing_that_the_rates_suppose_gives_way_to_that_recorded(db, study_of):
+    add_sars(db, "uc-spring", [0.005] * 5)
     key = {"esu": "uc-spring", "population": "aggregate", "fishery": "mainstem", "rate": 0.05}
     add_synthetic(db, harvest=[key | {"year": year} for year in range(2015, 2018)])
     text = text_of(study_of("uc-spring"), "risk/gap")
-    assert "cites work up to 2004" in text and "today" not in text
-    assert "the 5% recorded in 2015–2017, and ending that would give only ×1.05" in text
+    assert "from 2004 or before" in text and "today" not in text
+    assert "the 5% recorded in 2015–2017" in text and "Close every fishery: ×1.1" in text
+    assert "keep that study’s harvest, and not the 5%" in text_of(
+        study_of("uc-spring"), "risk/actions"
+    )

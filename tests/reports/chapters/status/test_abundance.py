@@ -16,6 +16,16 @@ def test_the_built_in_tables_are_named_with_their_source(db):
     )
 
 
+def test_a_count_at_the_dam_is_not_called_spawners(db, salmon):
+    add_three(db)
+    text = text_of(db, "whole_run")
+    assert "They are not a count of spawners" in text and "Page one shows spawners" in text
+    assert blocks_of(db, "whole_run", Figure)[0].chart.panels[0].y.label == "Adults"
+    output = salmon("analyze", "abundance", "--esu", "snake-spsu", "--population", "aggregate")
+    said = " ".join(output.out.split())
+    assert "natural-origin adults" in said and "not all of those fish spawn" in said
+
+
 def test_populations_are_summed_up_and_listed_in_the_data_files(db):
     add_three(db)
     assert "for the populations all run through 2019." in text_of(db, "counts_held")

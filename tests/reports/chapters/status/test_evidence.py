@@ -376,6 +376,6 @@ def test_steelhead_years_at_the_dam_are_explained_and_a_dam_count_is_not_spawnin
     aggregate = rows("aggregate", [9000] * 5)
     study = study_of(STEELHEAD, rows("lolo-creek", about(90, 2)), aggregate, run=run)
     said = text_of(study, "status/run_and_survival")
-    assert "the run of 2018 here is the spawners of 2019 on page one" in said
+    assert "the fish of 2018 here belong to 2019 on page one" in said
     annex = text_of(study, "status/whole_run")
     assert "the whole run had about 9,000" in annex and "spawned" not in annex

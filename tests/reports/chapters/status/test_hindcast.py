@@ -70,9 +70,19 @@ def test_calibration_is_put_in_words(worded, chance, happened, origins, words):
 def test_small_risks_that_came_true_too_often_are_owned_to(worded, happened, is_said):
     loss = {"mean_chance": 0.2, "share_happened": 0.2, "origins": 20}
     least = {"chance_from": 0.0, "chance_to": 0.1, "share_happened": happened}
+    least |= {"mean_chance": 0.04, "n": 200}
     text = worded([{"horizon": 10, "total_n": 30, "total_coverage_80": 0.67}], [loss], [least])
-    assert ("given as under 10% came true 13% of the time" in text) == is_said
+    assert ("under 10% averaged 4%, and came true in 13% of 200 cases" in text) == is_said
+    assert ("came close" in text) != is_said
     assert "the 80% limits held 67% of 30 totals 10 years ahead" in text
+
+
+def test_any_understated_class_at_any_horizon_forbids_came_close(worded):
+    loss = {"mean_chance": 0.2, "share_happened": 0.2, "origins": 20}
+    middling = {"chance_from": 0.1, "chance_to": 0.3, "mean_chance": 0.15, "share_happened": 0.28}
+    text = worded(losses=[loss | {"horizon": 10}, loss], classes=[middling | {"horizon": 10}])
+    assert "Some of its risks were too low" in text and "came close" not in text
+    assert "10-year risks given as 10% to 30% averaged 15%, and came true in 28%" in text
 
 
 def test_bad_coverage_and_skill_are_printed(worded):

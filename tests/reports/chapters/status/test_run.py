@@ -5,8 +5,10 @@ import pytest
 from salmon.pipeline import Study
 from salmon.reports.blocks import Figure
 from salmon.warehouse import open_warehouse
+from tests.pipeline.status.synthetic import add_ladder
 from tests.pipeline.status.test_run_status import add_harvest, add_run, add_sar
 from tests.reports.reading import sections, text_of
+from tests.support import add_synthetic
 
 
 @pytest.fixture(autouse=True)
@@ -52,6 +54,33 @@ def test_survival_against_its_goal(db, rivers, heading):
         add_sar(db, [sar] * 6, population, esu="uc-spring")
     text = section(db, "uc-spring")
     assert heading in text.splitlines()[0] and "Goal: 2% to 6%" in text
+
+
+def test_a_short_record_above_the_goal_is_not_called_a_shortfall(db):
+    add_sar(db, [0.03] * 3, esu="uc-spring")
+    assert "survival to adulthood met its regional goal" in section(db, "uc-spring")
+
+
+def test_a_run_that_spawns_the_next_spring_is_given_both_years(db):
+    add_run(db, [40_000] * 56 + [9000] * 4, esu="snake-steelhead")
+    text = section(db, "snake-steelhead")
+    assert "last reached its lowest goal in 2015–16" in text
+    assert "From the run of 2010–11 to that of 2019–20" in text
+    assert "the fish of 2019 here belong to 2020 on page one" in text
+
+
+def test_a_winter_run_at_a_waterfall_has_no_dam_and_no_lag(db):
+    key = {"esu": "upper-willamette-river-steelhead", "series": "noaa", "includes_jacks": False}
+    fish = {"wild_adults": 3000.0, "total_adults": 3000.0}
+    add_synthetic(db, run_counts=[key | fish | {"year": year} for year in range(2015, 2020)])
+    text = section(db, key["esu"])
+    assert "passed Willamette Falls in 2019" in text and "dated by the spring in which" in text
+    assert "dam" not in text.lower() and "Hatchery" not in text
+
+
+def test_a_ladder_count_is_not_set_against_a_goal_for_wild_fish(db):
+    add_ladder(db, dam="RIS")
+    assert "do not tell wild fish from hatchery fish" in section(db, "uc-spring")
 
 
 def test_one_river_is_named_as_that(db):
