@@ -105,12 +105,17 @@ def test_old_survival_is_not_called_todays(db, study_of):
     assert not sections(study, "risk/gap")
     assert "What would help?" not in [answer.lead for answer in summarise(study).answers]
     assert any("end in 2017" in note.message for note in study.run("survival-gap").notes)
+    text = text_of(study, "risk/no_gap")
+    assert "too old to say what would help" in text and "any year after 2017" in text
 
 
-def test_the_fishing_that_the_rates_suppose_is_set_beside_that_recorded(db, study_of):
+def test_the_fishing_that_the_rates_suppose_gives_way_to_that_recorded(db, study_of):
     add_sars(db, "uc-spring", [0.005] * 3)
     key = {"esu": "uc-spring", "population": "aggregate", "fishery": "mainstem", "rate": 0.05}
     add_synthetic(db, harvest=[key | {"year": year} for year in range(2015, 2018)])
     text = text_of(study_of("uc-spring"), "risk/gap")
-    assert "cites work up to 2004" in text and "today" not in text
-    assert "the 5% recorded in 2015–2017, and ending that would give only ×1.05" in text
+    assert "from 2004 or before" in text and "today" not in text
+    assert "the 5% recorded in 2015–2017" in text and "Close every fishery: ×1.1" in text
+    assert "keep that study’s harvest, and not the 5%" in text_of(
+        study_of("uc-spring"), "risk/actions"
+    )
