@@ -79,7 +79,7 @@ def test_a_row_has_the_figures_of_page_one_and_runs_no_analysis(study, monkeypat
     assert f"about {spawners.split()[0]} natural-origin" in summary.lead
     assert spawners.endswith("a year, 2010–2019 in 3 of 32 populations")
     assert name.endswith("Only 3 of 32 populations have counts.")
-    assert (listing, through) == ("Threatened first listed 1992", "2019 old counts")
+    assert (listing, through) == ("Threatened since 1992", "2019 old counts")
 
 
 def test_the_whole_run_too_little_data_and_a_failure_each_get_a_line(study):

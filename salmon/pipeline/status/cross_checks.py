@@ -260,6 +260,8 @@ def _notes(recent: Recent, checks: Rows[Check]) -> Iterator[Note]:
                 f"The {_IN_COUNTS[kind]} is {value:+.0%}, but in the counts it is {bound:+.0%}."
             )
             facts = {"check": _IN_COUNTS[kind], "value": value, "bound": bound}
+            of_run = checks.where(Check.check.col == _IN_COUNTS[kind], Check.population.col == key)
+            facts["run_agrees"] = any(one.holds for one in of_run)
             yield Note("caution", message, key="change_unlike_counts", facts=facts)
             continue
         if kind in _CHANGES:

@@ -180,6 +180,8 @@ def _spawners(row: Viability) -> Cell:
     if not row.years_counted:
         return Cell("no count", tone="faint")
     marks = ("‡" if row.draft_years else "") + ("§" if row.expanded_from else "")
+    # Set close, a mark reads as one more digit.
+    marks = marks and f"\N{NO-BREAK SPACE}{marks}"
     return Cell(fmt.fish(row.abundance) + marks, tone=_tone(row), order=row.abundance)
 
 
@@ -189,7 +191,7 @@ def _share(row: Viability) -> Cell:
     tone: Tone = "strong" if row.meets_threshold else _tone(row)
     return Cell(
         fmt.rough_percent(row.share_of_threshold).replace("under ", "<")
-        + ("◊" if row.verdict_disputed else ""),
+        + ("\N{NO-BREAK SPACE}◊" if row.verdict_disputed else ""),
         tone=tone,
         order=row.share_of_threshold,
     )

@@ -32,7 +32,7 @@ from salmon.pipeline.status.viability import EsuViability, Viability
 from salmon.pipeline.tables import Rows
 from salmon.registry import AGGREGATE
 from salmon.reports.blocks import Callout, Figure, Paragraph
-from salmon.reports.chapters.status.page_room import heights
+from salmon.reports.chapters.status.page_room import room
 from salmon.reports.chapters.status.phrases import MOST_MODELLED
 from salmon.reports.chapters.status.population import Portrait, portraits
 from salmon.reports.chapters.status.population_charts import origin_bars
@@ -96,6 +96,7 @@ class Summary:
     callouts: Sequence[str] = ()
     small_print: str = ""
     cited: frozenset[str] = frozenset()
+    is_crowded: bool = False
 
     @property
     def lead(self) -> str:
@@ -114,7 +115,7 @@ def _fitted(summary: Summary) -> Summary:
         figure and places and isinstance(figure.chart, Chart) and isinstance(places.chart, Map)
     ):
         return summary
-    chart_height, map_height = heights(
+    fitted = room(
         summary.lead,
         summary.callouts,
         bool(summary.headlines),
@@ -124,8 +125,9 @@ def _fitted(summary: Summary) -> Summary:
     )
     return replace(
         summary,
-        figure=replace(figure, chart=replace(figure.chart, panel_height=chart_height)),
-        map=replace(places, chart=replace(places.chart, height=map_height)),
+        figure=replace(figure, chart=replace(figure.chart, panel_height=fitted.chart)),
+        map=replace(places, chart=replace(places.chart, height=fitted.map)),
+        is_crowded=fitted.is_crowded,
     )
 
 
@@ -271,7 +273,10 @@ def _answer(study: Study, status: Standing, run_ends: int | None) -> Answer:
     shown = {"five-year change": recent, "ten-year change": decade}
     unlike_run, unlike_counts = (
         [note for note in notes if shown.get(note.check)]
-        for notes in (checks.change_unlike_run, checks.change_unlike_counts)
+        for notes in (
+            checks.change_unlike_run,
+            (n for n in checks.change_unlike_counts if not n.run_agrees),
+        )
     )
     belied = {note.check for note in (*unlike_run, *unlike_counts)}
     run_years = rows_of(study, "run-status", RunYear).having(RunYear.wild_adults)

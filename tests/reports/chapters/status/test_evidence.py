@@ -169,7 +169,7 @@ def test_drafts_and_expansions_reach_the_scorecard_and_dispute_the_verdict(study
     assert (row["meets_threshold"], row["verdict_disputed"]) == (True, True)
     assert not missing_from(
         later_pages(study),
-        "800‡§",
+        "800\N{NO-BREAK SPACE}‡§",
         "25% for Marsh Creek",
         "Marsh Creek would fall short without the expansion, at 200.",
     )
@@ -212,7 +212,10 @@ def test_a_sum_above_the_run_is_said_beside_the_chart_with_steelhead_years_align
     assert [one for one in failures(study) if one[0] == "sum within run"] == [
         ("sum within run", "aggregate", 2019)
     ]
-    assert "In 2019 the sum is more than the whole run: 900 against 700." in first_page(study)
+    assert (
+        "In 2019 the estimate is more than the wild run that was counted: 900 against 700."
+        in first_page(study)
+    )
 
 
 PART = ("marsh-creek-part", "Marsh Creek, part", "index")

@@ -111,7 +111,7 @@ def test_every_figure_of_page_one(chinook, brief):
     assert_only(
         " ".join([*words, *(answer.text for answer in summary.answers)]),
         [
-            "Data through 2025 · Threatened, first listed in 1992",
+            "Data through 2025 · Threatened, listed since 1992",
             "Counts are held for all 32 populations.",
             f"None of the {esu['with_verdict']} populations that can be judged",
             f"typical year of 2016–2025, about {fish(esu['abundance'])} natural-origin",

@@ -77,7 +77,7 @@ def test_a_recovering_esu(db):
     add_synthetic_runs(db, 1000, 0.08)
     summary, said = page(db)
     assert (
-        summary.subtitle == "Data through 2019 · Endangered, first listed in 1999"
+        summary.subtitle == "Data through 2019 · Endangered, listed since 1999"
         and not summary.caution
     )
     assert summary.lead == " ".join(said[question] for question in (GOAL, HOW_MANY, WAY))

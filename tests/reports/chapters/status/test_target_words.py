@@ -48,7 +48,7 @@ def test_targets_are_never_minimums_and_each_doubt_is_told(db, tmp_path):
     first, rest = words(db, COHO, settings)
     assert not missing_from(
         first,
-        "Threatened, first listed in 2005",
+        "Threatened, listed since 2005",
         "Only five of the 24 populations have counts.",
         "in four of the 24 populations, against partly unconfirmed targets that add up to 4,512.",
         "Of the three verdicts, one rests on an unconfirmed target",
@@ -76,7 +76,7 @@ def test_targets_are_never_minimums_and_each_doubt_is_told(db, tmp_path):
     assert not re.search("minimum|interior", first + rest + terminal, re.IGNORECASE)
     assert not missing_from(
         page,
-        "first listed 2005",
+        "since 2005",
         "Only 5 of 24",
         "1 unconfirmed",
         "The counts of Tilton River copy",
@@ -113,7 +113,7 @@ def test_dependent_populations_get_one_sentence(db):
 def test_a_report_with_no_counts_names_the_populations(db):
     first, _ = words(db, "hood-canal-summer-chum")
     assert not missing_from(
-        first, "first listed in 1999", "none of the 2 populations", "Strait of Juan de Fuca"
+        first, "listed since 1999", "none of the 2 populations", "Strait of Juan de Fuca"
     )
 
 
