@@ -14,7 +14,7 @@ from salmon.ingest.tabular.document import Document
 from salmon.registry import load_registry
 from salmon.warehouse import open_warehouse
 from salmon.warehouse.changes import editions_of, loads_in_force, merged
-from salmon.warehouse.datasets import DATASETS
+from salmon.warehouse.datasets import CAVEATS, DATASETS
 from tests.ingest.synthetic import SNAKE, sps_text, write, write_sps, zipped
 from tests.support import query
 
@@ -177,6 +177,7 @@ def test_no_order_of_loading_changes_the_values_or_the_notices(loaded, seed):
         dataset = DATASETS["spawners"]
         ranked = editions_of(warehouse, dataset, "true").ranked(loads_in_force(warehouse))
         view = warehouse.frame("SELECT * EXCLUDE (in_use) FROM latest.spawners ORDER BY year")
+    view = view.drop(CAVEATS)
     assert merged(dataset, ranked).select(view.columns).sort("year").rows() == view.rows()
 
 

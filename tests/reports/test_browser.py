@@ -204,7 +204,7 @@ def test_a_value_shows_on_hover_as_the_report_rounds_it(site, visit):
         shown = page.get_by_role("tooltip").inner_text().splitlines()
         assert shown == [
             str(last.year),
-            f"Spawners, mostly counted: {fmt.fish(last.natural_spawners)}",
+            f"Counted: {fmt.fish(last.natural_spawners)}",
         ]
         page.mouse.move(5, 5)
         expect(page.get_by_role("tooltip")).to_be_hidden()

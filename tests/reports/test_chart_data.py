@@ -57,7 +57,7 @@ def test_page_one_and_a_populations_sheet_name_their_figures(db):
         summary, last = summarise(study), standing(study).totals[-1]
         sheet = build_sheet(study, "marsh-creek")
     (row,) = (row for row in chart_data(summary.figure) if row["x"] == str(last.year))
-    assert (row["label"], row["x_axis"]) == ("Spawners, mostly counted", "Spawning year")
+    assert (row["label"], row["x_axis"]) == ("Counted", "Spawning year")
     assert row["y_axis"] == "Natural-origin spawners, summed over the populations"
     assert float(row["y"]) == last.natural_spawners
     assert "share_of_minimum" in chart_data(summary.map)[0]

@@ -134,7 +134,7 @@ def test_every_note_of_an_analysis_is_worded_by_a_template():
             if ast.unparse(node.func) == "Note" and isinstance(key, ast.Constant):
                 keys.add(key.value)
     templates = " ".join(path.read_text("utf-8") for path in TEMPLATES.rglob("*.jinja"))
-    worded = set(re.findall(r"notes\.(\w+)", templates))
+    worded = set(re.findall(r"(?:notes|checks)\.(\w+)", templates))
     code = " ".join(path.read_text("utf-8") for path in (SOURCE / "pipeline").rglob("*.py"))
     assert not without and len(keys) > 50
     assert not keys - worded - {""}

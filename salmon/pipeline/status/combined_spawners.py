@@ -436,10 +436,10 @@ def combination_notes(study: Study, combined: Combined) -> Iterator[Note]:
         yield Note("omitted", message, population, key="count_discounted")
     yield from (doubt for _, doubt in _scales_and_doubts(combined) if doubt)
     yield from _step_notes(observed)
-    for population, (part,) in matching_parts(study).items():
+    for part, population in matching_parts(study).items():
         message = (
-            f"The counts of {part} match the whole's where both are held, so they stand for the "
-            "whole in its other years."
+            f"The counts of {part} nearly match the whole's, so they stand for it in its other "
+            "years. Both may miss fish that spawn elsewhere."
         )
         yield Note("assumed", message, population, key="part_for_whole")
     used = {

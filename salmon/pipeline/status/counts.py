@@ -108,8 +108,8 @@ def with_counts(study: Study) -> set[str]:
     return study.remember("with counts", lambda: set(held.filter(COUNTED)["population"]))
 
 
-# A part is as good as the whole if, in three years of four, the two are within this factor.
-_MATCHING, _YEARS_TO_MATCH = 1.1, 5
+# A part is as good as the whole if the two are typically within this factor in their latest years.
+_MATCHING, _YEARS_TO_MATCH, _LATEST_SHARED = 1.1, 5, 10
 
 
 class Unit(NamedTuple):
@@ -163,8 +163,9 @@ def population_series(study: Study) -> pl.DataFrame:
         for key, one in study.populations.items():
             if one.counted_by:
                 _check_parts(study, key)
-            if parts := one.counted_by or matching_parts(study).get(key):
-                rows = _with_group(rows, key, _summed_parts(held, key, parts))
+                rows = _with_group(rows, key, _summed_parts(held, key, one.counted_by))
+        for part, key in matching_parts(study).items():
+            rows = _with_group(rows, key, _summed_parts(held, key, [part]))
         return rows
 
     return study.remember("population series", read)
@@ -182,10 +183,10 @@ def attributed_series(study: Study) -> pl.DataFrame:
     return population_series(study).join(agencies, on=on, how="left")
 
 
-def matching_parts(study: Study) -> dict[str, tuple[str]]:
-    """For a population, a part that gave nearly the same counts in the years that both have."""
+def matching_parts(study: Study) -> dict[str, str]:
+    """Each part that gave nearly the same counts as its whole, with that whole, the best last."""
 
-    def find() -> dict[str, tuple[str]]:
+    def find() -> dict[str, str]:
         known, held = study.populations, study.view("spawner_series").filter(COUNTED)
         wholes = {
             key: whole
@@ -202,11 +203,14 @@ def matching_parts(study: Study) -> dict[str, tuple[str]]:
         matches = (
             parts.join(held.filter(kind="population"), on=["population", "year"])
             .group_by("population", "part", "series", "series_right")
-            .agg(years=ratio.count(), apart=ratio.log().abs().quantile(0.75))
+            .agg(
+                years=ratio.count(),
+                apart=ratio.log().abs().sort_by("year").drop_nulls().tail(_LATEST_SHARED).median(),
+            )
             .filter(pl.col("years") >= _YEARS_TO_MATCH, pl.col("apart") <= np.log(_MATCHING))
             .sort("apart", "part", descending=True)
         )
-        return {whole: (part,) for whole, part in matches["population", "part"].rows()}
+        return dict(matches["part", "population"].rows())
 
     return study.remember("matching parts", find)
 

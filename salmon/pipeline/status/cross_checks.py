@@ -45,7 +45,7 @@ _IN_COUNTS: dict[Kind, Kind] = {
 }
 # The sum's change and the run's disagree if they are this far apart, or in opposite directions
 # and the lesser factor apart.
-_FAR_APART, _APART = 2.0, 1.25
+_FAR_APART, _APART = 1.5, 1.25
 # Populations with under this share of the fish cannot speak for the sum.
 _ENOUGH_FISH = 1 / 3
 # A disagreement bears on the ESU's total if it is about this share of the window's fish.

@@ -46,8 +46,13 @@ def count_quality(study: Study, recent: Recent, population: str) -> Quality:
     return Quality(drafts, fractions)
 
 
-def rival_means(recent: Recent, population: str, quality: Quality) -> dict[str, float]:
-    """The window's mean by each series that could give a verdict alone, and before expansion."""
+def rival_means(
+    recent: Recent, population: str, quality: Quality
+) -> dict[str, tuple[float, float]]:
+    """The window's mean by each series that could give a verdict alone, and before expansion.
+
+    Beside each is our own mean of the same years.
+    """
     combined = recent.combined
     place = combined.observed.populations.index(population)
     rivals = {
@@ -56,8 +61,11 @@ def rival_means(recent: Recent, population: str, quality: Quality) -> dict[str, 
     }
     if quality.expanded_from:
         rivals[UNEXPANDED] = combined.values[place, recent.window] * quality.fractions
+    ours = combined.values[place, recent.window]
     means = {
-        series: float(metrics.geometric_means_with_zeros(counts, YEARS_FOR_A_VERDICT))
+        series: metrics.geometric_means_with_zeros(
+            np.array([counts, np.where(np.isnan(counts), np.nan, ours)]), YEARS_FOR_A_VERDICT
+        )
         for series, counts in rivals.items()
     }
-    return {series: mean for series, mean in means.items() if not np.isnan(mean)}
+    return {series: tuple(pair) for series, pair in means.items() if not np.isnan(pair).any()}

@@ -86,12 +86,13 @@ class Recent:
         """Of the total's geometric mean over the last so many years, from as many earlier ones.
 
         Those ended `since` years before, or else come just before. A population is left out
-        unless it has a count in each span.
+        unless it has a count in each span, and takes two to have a change of its own.
         """
         length = years + (since or years)
         span = self.combined.span(self.last_year - length + 1, self.last_year)
         counted = self.combined.is_counted[:, span]
-        rows = [row for row in rows if counted[row, :years].any() and counted[row, -years:].any()]
+        fewest = np.minimum(counted[:, :years].sum(axis=1), counted[:, -years:].sum(axis=1))
+        rows = [row for row in rows if fewest[row] >= (1 if rows[1:] else min(2, years))]
         if counted.shape[1] < length or not rows:
             return Estimate()
         total, draws = self.combined.sums(rows, span)

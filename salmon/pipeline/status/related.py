@@ -51,8 +51,7 @@ def relatives(study: Study, counts: Counts, is_excluded: Callable[[str, str], bo
     first, last = int(counts.years[0]), int(counts.years[-1])
     rows = study.view("spawner_series").filter(COUNTED, pl.col("kind").is_in(["index", "group"]))
     others = as_counts(study, rows)
-    standing_in = {unit.group for unit in units(study).values()}
-    standing_in.update(*matching_parts(study).values())
+    standing_in = {unit.group for unit in units(study).values()} | matching_parts(study).keys()
     parts: list[Related] = []
     groups: list[Related] = []
     if others is None:

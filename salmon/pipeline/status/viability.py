@@ -677,8 +677,10 @@ def _add_doubts(study: Study, recent: Recent, row: Viability) -> None:
     row.draft_years, row.expanded_from = quality.draft_years, quality.expanded_from
     if row.meets_threshold is None or row.threshold is None or row.abundance is None:
         return
-    for series, fish in rival_means(recent, row.population, quality).items():
-        if (round(fish, 6) >= row.threshold) != row.meets_threshold:
+    for series, (fish, ours) in rival_means(recent, row.population, quality).items():
+        # If our figures for the same years agree with it, only the choice of years differs.
+        verdicts = [round(mean, 6) >= row.threshold for mean in (fish, ours)]
+        if verdicts == [not row.meets_threshold, row.meets_threshold]:
             row.other_series, row.other_abundance = series, fish
             break
     minimum = wdfw_minimum(study.populations[row.population]) or row.threshold

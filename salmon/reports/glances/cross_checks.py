@@ -30,10 +30,10 @@ def glance(result: Result, origin: Origin) -> Glance:
 
     def name(row: Check) -> str:
         is_sum = row.population == AGGREGATE
-        return "All populations" if is_sum else origin.populations[row.population].name
+        return "The sum" if is_sum else origin.populations[row.population].name
 
     def figure(row: Check, value: float) -> str:
-        return signed(value) if row.check.endswith("change") else fmt.number(value)
+        return signed(value) if "change" in row.check else fmt.number(value)
 
     columns: list[Column[Check]] = [
         Column("Population", name, numeric=False),
@@ -54,4 +54,5 @@ def glance(result: Result, origin: Origin) -> Glance:
         Listing((failed or checks.sorted_by(Check.year, descending=True))[:_MOST_LISTED], columns),
         Chart([panel], panel_height=200),
         "Comparisons with other counts",
+        spare=[Check.year.label],
     )

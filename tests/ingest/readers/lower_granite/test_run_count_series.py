@@ -147,6 +147,8 @@ def test_the_real_files_give_their_published_figures(updated):
     assert sorted(values(updated, counts)) == [
         ("snake-fall", 2022, 6222, 39101),
         ("snake-fall", 2023, 7304, 43531),
+        ("snake-river-sockeye", 2022, 15, 2006),
+        ("snake-river-sockeye", 2023, 9, 1727),
         ("snake-spsu", 2022, 16462, 70249),
         ("snake-spsu", 2023, 7572, 50394),
         ("snake-steelhead", 2022, 13631, 74950),

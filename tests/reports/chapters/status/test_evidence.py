@@ -131,7 +131,7 @@ def test_a_population_with_no_count_in_the_window_is_left_out_and_named(study_of
     assert (whole(study)["in_total"], whole(study)["spawners"]) == (2, pytest.approx(counted))
     assert whole(study)["threshold"] == 500 + 750
     assert study.run("forecast", check=False)["esu"]["populations"][0] == 2
-    assert "Marsh Creek had no count in 2010–2019, and is left out" in first_page(study)
+    assert "Marsh Creek had no full count in 2010–2019, and is left out" in first_page(study)
 
 
 def test_modeled_fish_are_told_from_counted_ones(study_of):
@@ -273,7 +273,7 @@ def test_a_step_is_flagged_drags_no_neighbor_and_is_set_against_the_run(study_of
     assert ("five-year change", "aggregate", 2019) in failures(study)
     page = first_page(study)
     assert "The counts for Marsh Creek fell about" in page and "in 2014 and stayed there" in page
-    assert "The count of the whole run tells a different story" in page and "Down" not in page
+    assert "but the count of the whole run was" in page and "Down" not in page
 
 
 def test_the_outlook_is_on_the_footing_of_the_bars_whatever_the_seed(study_of):
@@ -382,3 +382,33 @@ def test_steelhead_years_at_the_dam_are_explained_and_a_dam_count_is_not_spawnin
     assert "the fish of 2018 here belong to 2019 on page one" in said
     annex = text_of(study, "status/whole_run")
     assert "the whole run had about 9,000" in annex and "spawned" not in annex
+
+
+@pytest.mark.parametrize(("share", "basis"), [(0.97, "counted"), (0.6, "modelled")])
+def test_a_part_that_matches_its_whole_stands_for_it(study_of, share, basis):
+    fish = about(900, 4)
+    part = rows("marsh-creek-part", [share * each for each in fish[:-4]] + [100] * 4)
+    others = [("marsh-creek-part", "Marsh Creek, part", "index")]
+    study = study_of(SNAKE, *neighbors(), rows(MARSH, fish[:-4], last=2015), part, others=others)
+    last = study.run("combined-spawners")["spawners"].filter(population=MARSH).row(-1, named=True)
+    assert (last["basis"], last["natural_spawners"] == 100) == (basis, basis == "counted")
+    assert ("may miss fish elsewhere" in later_pages(study)) == (basis == "counted")
+
+
+def test_totals_lift_a_population_that_has_few_hatchery_fish(study_of):
+    old, totals = rows(MARSH, about(300, 4, 14), last=2008, wild=0.95), [1500] * 6
+    study = study_of(SNAKE, *neighbors(), old, rows(MARSH, totals, wild=None, series="weir"))
+    assert all(1000 < fish <= 1500 for fish in yearly(study, MARSH))
+
+
+def test_a_change_that_the_counts_of_one_method_belie_is_no_headline(study_of):
+    steady = rows(LOON, [500] * 25), rows(MINAM, [500] * 25)
+    seldom = rows(MARSH, [100] * 20 + [None, None, None, 2000, 2000])
+    page = first_page(study_of(SNAKE, *steady, seldom))
+    assert "the counts made by one method in both periods were unchanged" in page
+    assert "Up " not in page
+
+
+def test_one_count_in_five_years_gives_a_population_no_change(study_of):
+    study = study_of(SNAKE, *neighbors(), rows(MARSH, [100] * 20 + [None] * 4 + [900]))
+    assert assessed(study, MARSH)["five_year_change"] is None

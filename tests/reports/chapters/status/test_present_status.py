@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from salmon.pipeline import Study
 from salmon.reports.blocks import Profile, Table
-from salmon.reports.charts import Band, Bars
+from salmon.reports.charts import Band
 from salmon.reports.document import build_report
 from salmon.reports.writing import write_report
 from salmon.warehouse import open_warehouse
@@ -95,12 +95,10 @@ def test_every_figure_of_page_one(chinook, brief):
     rows, combined = chinook.run("viability")["viability"], chinook.run("combined-spawners")
     outlook = chinook.run("forecast")["esu"]
     last = outlook.row(-1, named=True)
-    bases = dict(
-        combined["spawners"]
-        .sql("SELECT * FROM self WHERE year > 2015")["basis"]
-        .value_counts()
-        .rows()
-    )
+    skill = chinook.run("forecast")["skill"].row(-1, named=True)
+    window = combined["spawners"].sql("SELECT * FROM self WHERE year > 2015")
+    modelled = window.filter(basis="modelled")["natural_spawners"].sum()
+    modelled /= window["natural_spawners"].sum()
     totals = combined["esu"]
     last_reached = totals.filter(totals["natural_spawners"] >= esu["threshold"])["year"].max()
     judged = rows.drop_nulls("meets_threshold")
@@ -114,29 +112,33 @@ def test_every_figure_of_page_one(chinook, brief):
             "Data through 2025 · Threatened, listed since 1992",
             "Counts are held for all 32 populations.",
             f"None of the {esu['with_verdict']} populations that can be judged",
-            f"typical year of 2016–2025, about {fish(esu['abundance'])} natural-origin",
-            f"at least {esu['threshold']:,} are needed",
-            f"{down} lower than a decade earlier, but {up} higher than five years earlier",
+            f"typical year of 2016–2025, an estimated {fish(esu['abundance'])} natural-origin",
+            f"minimums that add up to {esu['threshold']:,}",
+            f"Numbers in 2021–2025 are {down} lower than a decade earlier, but {up} higher "
+            "than five years earlier",
             f"{share(esu['share_of_threshold'])} of the minimum number of natural-origin "
             f"spawners, over 2016–2025",
             f"0 of {esu['with_verdict']} populations reach their own minimum; "
             f"{32 - esu['with_verdict']} more",
             f"Down {down} from 2011–2015 to 2021–2025, but up {up} from 2016–2020",
             f"{esu['at_risk_25']} of {esu['with_risk']} populations have at least a one in four",
-            f"below the minimum since {last_reached + 1}",
-            f"in {esu['in_total']} populations together. There were about {fish(esu['spawners'])} "
-            f"in 2025",
+            f"below the summed minimum since {last_reached + 1}",
+            f"in {esu['in_total']} populations together. The estimate for 2025 is about "
+            f"{fish(esu['spawners'])}",
+            "Tucannon River, was that low until 2023",
             f"{(judged['share_of_threshold'] < 0.095).sum()} populations are under a tenth",
             f"Secesh River is highest, at {share(judged['share_of_threshold'].max())}",
             f"At least {count(esu['quasi_extinct'])} have already fallen that low",
             f"for {esu['at_risk_25']} populations within 25 years, and for {esu['at_risk_10']} "
             f"within 10 years",
-            f"about {fish(last['median'])} spawners in {last['year']}, and probably between "
-            f"{fish(last['lower_80'])} and {fish(last['upper_80'])}",
+            f"{fish(last['lower_80'])} to {fish(last['upper_80'])} spawners in {last['year']}",
+            f"range, {fish(last['median'])}, is about the same as in 2025",
+            "hold 80% of outcomes",
+            f"{skill['total_coverage_80']:.0%} in {skill['total_n']} past tests",
             f"had {fish(esu['abundance_lower'])} to {fish(esu['abundance_upper'])} spawners",
-            f"320 yearly values, {bases['counted']} were counted, {bases['other series']} were "
-            f"rescaled",
-            f"{bases['modelled']} were filled in",
+            f"About {share(modelled)} of the fish of those ten years are modeled",
+            f"Some counts of {(rows['draft_years'] > 0).sum()} populations are drafts",
+            "the smolts of 2012–2021",
             f"{one(chinook, 'run-status', 'sar_status')['gain_to_low']:.1f} times as many young "
             f"fish",
             f"plain average of {fish(esu['mean_total'])}",
@@ -144,9 +146,7 @@ def test_every_figure_of_page_one(chinook, brief):
         ],
     )
     marks = summary.figure.chart.panels[0].marks
-    drawn = {
-        y: n for m in marks if isinstance(m, Bars) for y, n in zip(m.position, m.value, strict=True)
-    }
+    drawn = dict(zip(marks[0].position, marks[0].value, strict=True))
     assert len(drawn) > 60 and drawn.items() <= set(totals["year", "natural_spawners"].rows())
     (band,) = (mark for mark in marks if isinstance(mark, Band))
     assert (band.lower, band.upper) == (list(outlook["lower_80"]), list(outlook["upper_80"]))
@@ -172,12 +172,14 @@ def test_every_cell_of_the_scorecard(chinook, brief):
 
     for row in result["viability"].to_dicts():
         printed = cells(table, row["population"])
+        marks = "‡" * bool(row["draft_years"]) + "§" * bool(row["expanded_from"])
         expected = {
-            "Spawners": fish(row["abundance"]),
+            "Spawners": fish(row["abundance"]) + (marks and f"\xa0{marks}"),
             "Minimum": f"{row['threshold']:,}",
             "": share(row["share_of_threshold"]).replace(
                 "0%", "<1%", row["share_of_threshold"] < 0.005
-            ),
+            )
+            + "\xa0◊" * bool(row["verdict_disputed"]),
             "Since 2011–2015": change(row, "ten"),
             "Since 2016–2020": change(row, "five"),
             "Risk in 10 years": risk(row["risk_10"]),
@@ -189,14 +191,17 @@ def test_every_cell_of_the_scorecard(chinook, brief):
         sums = [
             fish(group["abundance"]),
             f"{group['threshold']:,}",
-            share(group["share_of_threshold"]),
+            share(group["share_met"]),
         ]
         assert list(filter(None, table.subtotals(group["mpg"]))) == sums
     # A reader who counts the rows in red gets the number on page one.
     in_red = [row for row in table.rows if table.columns[-2].cell(row).tone == "alarm"]
     assert len(in_red) == one(chinook, "viability", "esu")["at_risk_25"]
+    rival = result["viability"].filter("verdict_disputed")["other_abundance"].item()
+    assert rival == pytest.approx(1055, abs=1)
     assert_only(
-        prose(brief, "status/scorecard"), ["2016–2025", "2021–2025", "50 or fewer", "from 25%"]
+        prose(brief, "status/scorecard"),
+        ["2016–2025", "2021–2025", "50 or fewer", "from 25%", f"at {fish(rival)}"],
     )
 
 
@@ -251,10 +256,10 @@ def test_every_figure_of_the_last_two_pages(chinook, brief):
         list(map(str, row))
         for row in result["groups"]["mpg", "to_be_viable", "to_be_viable_meeting"].rows()
     ]
-    counted = chinook.run("combined-spawners")["spawners"].sql(
-        "SELECT population FROM self WHERE year >= 2024 AND basis != 'modelled'"
+    counted = chinook.run("population-facts")["counts"].sql(
+        "SELECT population, series FROM self WHERE year >= 2024 AND natural_spawners >= 0"
     )
-    twice = counted.is_duplicated().sum() // 2
+    twice = counted.filter(counted.is_duplicated())["population"].n_unique()
     change = (
         f"{esu[f'one_year_change_{end}']:+.0%}".replace("-", "−") for end in ("lower", "upper")
     )
@@ -262,9 +267,10 @@ def test_every_figure_of_the_last_two_pages(chinook, brief):
         prose(brief, "status/latest"),
         [
             "no clear change in 2025",
-            f"About {fish(esu['spawners'])} natural-origin fish spawned in 2025",
+            f"An estimated {fish(esu['spawners'])} natural-origin fish spawned in 2025",
+            f"from {fish(esu['previous_count'])} in 2024 to {fish(esu['latest_count'])}",
             f"(95% limits {fish(esu['spawners_lower'])} to {fish(esu['spawners_upper'])})",
-            "from 2024, in the same populations, lies between {} and {}".format(*change),
+            "the change lies between {} and {}".format(*change),
             f"In 2025, {esu['counted_in_last_year']} of the {esu['in_total']} populations had a "
             f"count",
             f"the {twice} populations",
@@ -292,7 +298,7 @@ def test_every_figure_of_the_last_two_pages(chinook, brief):
 
 def test_old_surveys_do_not_carry_secesh_over_its_minimum(brief):
     secesh = cells(table_of(brief, "status/scorecard"), "secesh-river")
-    assert secesh["Years counted"] == "9" and 450 <= int(secesh["Spawners"]) <= 550
+    assert secesh["Years counted"] == "9" and 450 <= int(secesh["Spawners"].split()[0]) <= 550
 
 
 def test_the_change_is_not_panther_creeks(chinook, brief):
@@ -312,7 +318,7 @@ def test_upper_grande_ronde_steelhead_stand_at_their_present_level(warehouse):
         for one in part.blocks
     ]
     row = cells(blocks[0], "grande-ronde-river-upper-mainstem")
-    assert int(row["Spawners"]) < 2192 / 2 and row[""].tone != "strong"
+    assert int(row["Spawners"].split()[0]) < 2192 / 2 and row[""].tone != "strong"
     (profile,) = (one for one in blocks if isinstance(one, Profile) and one.title == name)
     assert "The latest estimate, for 2025, is about" in profile.text
 

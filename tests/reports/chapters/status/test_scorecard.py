@@ -39,7 +39,7 @@ def test_a_verdict_within_the_limits_is_called_unsure(db):
     text = scorecard(db)
     assert "could go either way for Marsh Creek, whose" in text
     assert text.splitlines()[0] in [
-        f"Every population {v} its minimum" for v in ("reaches", "reached")
+        f"Every population that can be judged {v} its minimum" for v in ("reaches", "reached")
     ]
 
 

@@ -133,7 +133,7 @@ def test_old_counts_are_said_first_and_told_in_the_past_tense(db, monkeypatch):
     summary, said = page(db)
     assert summary.lead.startswith("The spawner counts stop by 2019, so this is not")
     assert "reached its minimum" in said[GOAL] and "spawned" in said[HOW_MANY]
-    assert said[WAY].startswith("Numbers were")
+    assert said[WAY].startswith("Numbers in 2015–2019 were")
 
 
 def test_two_years_of_unknown_origin_claim_nothing(db):
@@ -226,7 +226,7 @@ def test_the_outlook_says_how_the_model_did(db, monkeypatch, errors, words):
     add_synthetic_runs(db, 1000, 0)
     outlook = page(db)[1][NEXT]
     assert words in outlook and ("with caution" in outlook) == ("no worse" not in words)
-    assert ("held 67% in 6 past tests" in outlook) == (10 in errors)
+    assert ("held only 67% in 6 past tests" in outlook) == (10 in errors)
 
 
 def test_builtin_data_alone_are_called_historical(warehouse_with):
