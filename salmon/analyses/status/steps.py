@@ -32,7 +32,7 @@ def lasting_step(counts: Floats, neighbors: Floats, run: Floats) -> Step | None:
 
     The step is abrupt, fourfold or more, and never undone, and no count near it on one side
     reaches any on the other. Three neighbors in four, and the run, move less than half as far,
-    in logs, and two of them must have been counted on both sides.
+    in logs, or a quarter if only one was counted on both sides.
     """
     logs, others = log_with_zeros(counts), log_with_zeros(np.vstack([neighbors, run]))
     held, found = np.flatnonzero(~np.isnan(logs)), []
@@ -55,10 +55,8 @@ def lasting_step(counts: Floats, neighbors: Floats, run: Floats) -> Step | None:
             for s in (size * np.quantile(np.divide(known, size), 0.75) if known else None, of_run)
             if s is not None
         ]
-        if (
-            len(known) + (of_run is not None) > 1
-            and max(each / size for each in shared) < _MOST_SHARED
-        ):
+        most = _MOST_SHARED if len(known) + (of_run is not None) > 1 else _MOST_SHARED / 2
+        if shared and max(each / size for each in shared) < most:
             found.append(Step(int(held[at]), math.exp(size), math.exp(size - np.mean(shared))))
     return max(found, key=lambda step: abs(math.log(step.unshared_factor)), default=None)
 

@@ -34,6 +34,8 @@ Spawners = Literal["natural", "total"]
 SURVEY = "survey"
 _MOST_YEARS_TO_A_FRACTION = 3
 _NEARLY_ALL_WILD = 0.75
+# Two series that repeat one count agree exactly, which the fit takes for counting without error.
+_LEAST_COUNTING_ERROR = 0.1
 # It counts fish that arrive and not those that spawn, so it sets a scale only for want of another.
 _LAST_RESORT = "escapement"
 # A series is out of date if another has estimated so many of its years afresh, and runs on so long.
@@ -68,9 +70,10 @@ class Observed:
 
     def fit(self, start: LevelFit | None = None) -> LevelFit:
         """Each record of the fit has the population's counts, and then its bounds."""
-        return fit_level(
-            list(map(self._for_fit, range(len(self.records)))), len(self.series), start
-        )
+        records = list(map(self._for_fit, range(len(self.records))))
+        fit = fit_level(records, len(self.series), start)
+        tau = tuple(max(each, _LEAST_COUNTING_ERROR) for each in fit.parameters.tau)
+        return replace(fit, parameters=replace(fit.parameters, tau=tau))
 
     def step_factors(self, row: int, year: Integers, scale: Integers | int) -> Floats:
         """What puts counts from before a step on the footing of those after it."""

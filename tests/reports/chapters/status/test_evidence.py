@@ -412,3 +412,9 @@ def test_a_change_that_the_counts_of_one_method_belie_is_no_headline(study_of):
 def test_one_count_in_five_years_gives_a_population_no_change(study_of):
     study = study_of(SNAKE, *neighbors(), rows(MARSH, [100] * 20 + [None] * 4 + [900]))
     assert assessed(study, MARSH)["five_year_change"] is None
+
+
+def test_a_count_that_is_filed_twice_is_not_taken_as_exact(study_of):
+    fish = about(9000, 4, 45)
+    row = assessed(study_of(SNAKE, rows(MARSH, fish), rows(MARSH, fish, series="weir")), MARSH)
+    assert row["abundance_upper"] / row["abundance_lower"] > 1.07

@@ -289,7 +289,7 @@ def test_every_figure_of_the_last_two_pages(chinook, brief):
             f"about {share(sum(shares[row.population] for row in gaps.rows))} of the uncertainty",
             f"For {count(esu['quasi_extinct_unknown'])} of the populations, a gap",
             f"the run at the dam in {run['run']['year'].max()}",
-            f"return in {run['sar']['smolt_year'].max()} and harvest in "
+            f"return in {run['sar']['smolt_year'].max()} and harvest rates in "
             f"{run['harvest']['year'].max()}",
             "2016–2025",
         ],
