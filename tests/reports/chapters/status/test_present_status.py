@@ -283,9 +283,16 @@ def test_every_figure_of_the_last_two_pages(chinook, brief):
         assert cells(gaps, row.population)["Share of the uncertainty"] == share(
             shares[row.population]
         )
+    failed = chinook.run("cross-checks")["checks"].filter(holds=False)
+    *_, ours, counts, _ = failed.filter(check="ten-year change in counts").row(0)
+    groups = failed.filter(check="members within group", year=2022)
+    *_, members, group, _ = groups.sort(groups["bound"] - groups["value"]).row(0)
     assert_only(
         prose(brief, "status/unknown"),
         [
+            f"{fish(members)} in 2022, but a count of them together gave {fish(group)}",
+            f"are {share(-ours)} lower than a decade earlier",
+            f"the counts are {share(-counts)} lower",
             f"about {share(sum(shares[row.population] for row in gaps.rows))} of the uncertainty",
             f"For {count(esu['quasi_extinct_unknown'])} of the populations, a gap",
             f"the run at the dam in {run['run']['year'].max()}",
