@@ -21,9 +21,12 @@ from salmon.wording import year_ranges
 SMALLEST_COUNT, FEWEST_COUNTS, UNBROKEN_YEARS = 10, 3, 6
 _PAIR = ("esu", "population", "other")
 _IS_TELLING = pl.col("value") >= SMALLEST_COUNT
-_IS_SAME_ROW = ((pl.col("wild") - pl.col("other_wild")).abs() < 0.1 * pl.col("value")).fill_null(
-    True
-)
+_WILD, _OTHER_WILD, _VALUE = pl.col("wild"), pl.col("other_wild"), pl.col("value")
+# One of two files may have swapped the wild and hatchery shares.
+_IS_SAME_ROW = (
+    ((_WILD - _OTHER_WILD).abs() < 0.1 * _VALUE)
+    | ((_WILD + _OTHER_WILD - _VALUE).abs() < 0.01 * _VALUE)
+).fill_null(True)
 
 # The rows to set aside, and the code and words of their warning.
 Copy = tuple[list[dict[str, Any]], Code, str]

@@ -32,9 +32,9 @@ def files(case):
     return sorted(CASES.glob(f"identity/{case}-*/*.csv"))
 
 
-def row(esu, name, year, fish=100, id="", species="", run="", common=None):
+def row(esu, name, year, fish=100, id="", species="", run="", common=None, wild=1):
     common = name if common is None else common
-    return f'"{esu}",{species},Survey,{id},"{name}","{common}",{run},{year},{fish},1\n'
+    return f'"{esu}",{species},Survey,{id},"{name}","{common}",{run},{year},{fish},{wild}\n'
 
 
 def read(*rows, toml=""):
@@ -114,6 +114,16 @@ def test_of_two_listed_populations_only_the_older_files_copied_years_are_set_asi
     asked = "explain", "--esu", "puget-sound-steelhead", "--population", "tolt-river"
     said = " ".join(salmon(*asked, "--year", 2002).out.split())
     assert "repeats another population's count" in said
+
+
+@pytest.mark.parametrize(("wild", "copies"), [(0.24, 6), (0.5, 0)])
+def test_the_same_totals_with_the_wild_share_swapped_are_copies(empty, salmon, wild, copies):
+    counts = list(enumerate((120, 340, 95, 410, 260, 180), 2001))
+    rows = [row(SOUND, "Tolt River", year, fish, wild=0.76) for year, fish in counts]
+    rows += [row(SOUND, "Cedar River", year, fish, wild=wild) for year, fish in counts]
+    Path("both.csv").write_text(HEAD + "".join(rows))
+    salmon("ingest", "both.csv")
+    assert len(query(DB, "FROM spawners WHERE kind = 'duplicate'")) == copies
 
 
 @pytest.mark.parametrize(
