@@ -34,20 +34,23 @@ def lasting_step(counts: Floats, neighbors: Floats, run: Floats) -> Step | None:
     reaches any on the other. Three neighbors in four, and the run, move less than half as far,
     in logs, or a quarter if only one was counted on both sides.
     """
-    logs, others = log_with_zeros(counts), log_with_zeros(np.vstack([neighbors, run]))
+    logs = log_with_zeros(counts)
     held, found = np.flatnonzero(~np.isnan(logs)), []
     for at in np.flatnonzero(np.abs(np.diff(logs[held])) >= _JUMP) + 1:
         before = held[(held > held[at - 1] - _SIDE_YEARS) & (held < held[at])]
         after = held[(held >= held[at]) & (held < held[at] + _SIDE_YEARS)]
         if min(before.size, after.size) < _FEWEST or held[at] - held[at - 1] > 2:
             continue
+        low, high = sorted((logs[before], logs[after]), key=np.ndarray.max)
+        if low.max() >= high.min():
+            continue
         size = np.median(logs[after]) - np.median(logs[before])
-        low, high = (logs[after], logs[before]) if size < 0 else (logs[before], logs[after])
-        if abs(size) < _STEP or low.max() >= high.min() or np.median(high) < _LARGE:
+        if abs(size) < _STEP or np.median(high) < _LARGE:
             continue
         later = np.sign(size) * (logs[held[at:]] - np.median(logs[before]))
         if (later <= 0).any() or np.median(later) < _JUMP:
             continue
+        others = log_with_zeros(np.vstack([neighbors, run]))
         *of_neighbors, of_run = (_shift(row[before], row[after]) for row in others)
         known = [shift for shift in of_neighbors if shift is not None]
         shared = [

@@ -215,13 +215,17 @@ def _bounds(observed: Observed, counts: Counts, at: int, rows: Sequence[int]) ->
     totals = {}
     for row in rows if natural else ():
         without_origin = np.isnan(np.fmax(counts.natural[row], _from_totals(counts, row)))
-        totals[counts.series[row]] = np.where(without_origin, counts.total[row], np.nan)
-        given.append((-1, counts.series[row], totals[counts.series[row]]))
+        if held(fish := np.where(without_origin, counts.total[row], np.nan)):
+            totals[counts.series[row]] = fish
+            given.append((-1, counts.series[row], fish))
     for group in (group for group in observed.relatives.groups if key in group.covers):
         left = np.where(
             np.isin(counts.years, record.year), np.nan, left_over(observed, group, natural)
         )
         given.append((-1, "", np.where(left > 0, left, np.nan)))
+    if not given:
+        nothing = np.empty(0, int)
+        return Record(nothing, nothing, nothing, np.empty(0), record.reference)
     # Before any population was counted, there is nothing for a bound to correct.
     first = min(each.year.min() for each in observed.records)
     is_open = (counts.years >= first) & ~np.isin(
@@ -233,10 +237,9 @@ def _bounds(observed: Observed, counts: Counts, at: int, rows: Sequence[int]) ->
         kind = side, scales.get(series, record.reference)
         tightest[kind] = np.fmax(side * fish, tightest.get(kind, np.nan))
     entries = [
-        (year, scale, scale, side * signed[place], side)
+        (counts.years[place], scale, scale, side * signed[place], side)
         for (side, scale), signed in tightest.items()
-        for place, year in enumerate(counts.years)
-        if is_open[place] and (signed[place] > 1 if side > 0 else not np.isnan(signed[place]))
+        for place in np.flatnonzero(is_open & (signed > 1 if side > 0 else ~np.isnan(signed)))
     ]
     # Ceilings alone can only push down, so one poor year would sink a whole run of them. So a
     # total also enters as a count. Unless few fish were from hatcheries, that is on a scale of
@@ -375,7 +378,7 @@ def _from_totals(counts: Counts, row: int) -> Floats:
     """Natural-origin spawners for the years that have a total but no fraction wild."""
     total, years = counts.total[row], counts.years
     known = (total > 0) & ~np.isnan(counts.natural[row] + counts.fraction[row])
-    if not known.any():
+    if not (known.any() and held(total[np.isnan(counts.natural[row])])):
         return np.full(years.size, np.nan)
     is_near = np.abs(years[:, None] - years[known]).min(axis=1) <= _MOST_YEARS_TO_A_FRACTION
     fraction = np.interp(years, years[known], counts.fraction[row, known])
