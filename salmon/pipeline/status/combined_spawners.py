@@ -33,7 +33,7 @@ ORIGIN = column(
     "natural, or total where origin is too seldom known, so that hatchery fish are included.",
 )
 _DRAWS = 2000
-_Z_95 = 1.959964
+Z_95 = 1.959964
 _SHARE_COUNTED = 1 / 3
 # A scale drifts if its trend is significant and moves it by half over the years in common.
 _FEWEST_FOR_DRIFT, _DRIFT_P, _NOTABLE_DRIFT = 5, 0.05, 1.5
@@ -163,12 +163,16 @@ class Combined:
     def window(self) -> slice:
         return self.span(self.window_last_year - ABUNDANCE_YEARS + 1, self.window_last_year)
 
+    @property
+    def is_current(self) -> Flags:
+        """For each population, whether it was counted in the window."""
+        return np.asarray(self.is_counted[:, self.window].any(axis=1))
+
     @cached_property
     def in_total(self) -> Integers:
         """Those counted in the window. Hatchery fish are never added to natural-origin ones."""
-        is_current = self.is_counted[:, self.window].any(axis=1)
-        natural = self.observed.is_natural & is_current
-        return np.flatnonzero(natural if natural.any() else is_current)
+        natural = self.observed.is_natural & self.is_current
+        return np.flatnonzero(natural if natural.any() else self.is_current)
 
     @property
     def total_origin(self) -> Origin:
@@ -284,7 +288,7 @@ def _fit_within_groups(
 
 def _spawners(combined: Combined) -> Rows[CombinedSpawners]:
     observed, values = combined.observed, combined.values
-    spread = np.exp(_Z_95 * combined.levels.sds(combined.years[0], combined.years[-1]))
+    spread = np.exp(Z_95 * combined.levels.sds(combined.years[0], combined.years[-1]))
     is_count = combined.is_counted & ~combined.is_rescaled
     return Rows.of_arrays(
         CombinedSpawners,
@@ -359,8 +363,8 @@ def _scales_and_doubts(combined: Combined) -> Iterator[tuple[Scale, Note | None]
                 population=population,
                 series=name,
                 ratio=math.exp(mean),
-                lower=math.exp(mean - _Z_95 * sd),
-                upper=math.exp(mean + _Z_95 * sd),
+                lower=math.exp(mean - Z_95 * sd),
+                upper=math.exp(mean + Z_95 * sd),
                 overlap_years=years.size,
                 reference=reference,
                 drifts=bool(drift) if years.size >= _FEWEST_FOR_DRIFT else None,

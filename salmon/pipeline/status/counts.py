@@ -171,18 +171,6 @@ def population_series(study: Study) -> pl.DataFrame:
     return study.remember("population series", read)
 
 
-def attributed_series(study: Study) -> pl.DataFrame:
-    """`population_series`, with the agency that made each count."""
-    agencies = study.warehouse.frame(
-        """SELECT load_id::BIGINT AS load_id, population AS filed_under, series,
-            year::BIGINT AS year, min(agency) AS agency
-        FROM meta.spawners_by_agency WHERE esu = ? GROUP BY ALL""",
-        [study.esu.id],
-    )
-    on = ["load_id", "filed_under", "series", "year"]
-    return population_series(study).join(agencies, on=on, how="left")
-
-
 def matching_parts(study: Study) -> dict[str, str]:
     """Each part that gave nearly the same counts as its whole, with that whole, the best last."""
 

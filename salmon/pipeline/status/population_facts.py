@@ -10,7 +10,7 @@ from salmon.pipeline import columns
 from salmon.pipeline.analysis import Analysis, Result
 from salmon.pipeline.columns import OfPopulation
 from salmon.pipeline.reconstruction.broods import Brood, reconstruct
-from salmon.pipeline.status.counts import Counts, attributed_series, population_counts
+from salmon.pipeline.status.counts import Counts, population_counts, population_series
 from salmon.pipeline.status.observed import all_series
 from salmon.pipeline.study import Study
 from salmon.pipeline.tables import Field, Rows, column
@@ -114,12 +114,13 @@ TABLES = (SeriesSource, HeldCount, AgeShare, ReddCount, Replacement)
 
 def run(study: Study) -> Result:
     in_use = population_counts(study)
-    counts = _counts(study, all_series(study).counts, in_use)
+    filed = _with_agencies(study)
+    counts = _counts(all_series(study).counts, in_use, filed)
     citations = _citations(study)
     return Result.of(
         TABLES,
         [
-            _sources(study, counts, citations),
+            _sources(study, counts, filed, citations),
             study.narrowed_rows(counts),
             *_ages(_held(study, "age_composition", in_use)),
             _redds(_held(study, "redd_counts", in_use), citations),
@@ -133,7 +134,19 @@ def _held(study: Study, view: str, counts: Counts) -> pl.DataFrame:
     return study.in_registry_order(study.narrowed(rows, "year"), "year")
 
 
-def _counts(study: Study, counts: Counts, in_use: Counts) -> Rows[HeldCount]:
+def _with_agencies(study: Study) -> pl.DataFrame:
+    """`population_series`, with the agency that made each count."""
+    agencies = study.warehouse.frame(
+        """SELECT load_id::BIGINT AS load_id, population AS filed_under, series,
+            year::BIGINT AS year, min(agency) AS agency
+        FROM meta.spawners_by_agency WHERE esu = ? GROUP BY ALL""",
+        [study.esu.id],
+    )
+    on = ["load_id", "filed_under", "series", "year"]
+    return population_series(study).join(agencies, on=on, how="left")
+
+
+def _counts(counts: Counts, in_use: Counts, filed: pl.DataFrame) -> Rows[HeldCount]:
     used = set(zip(in_use.populations, in_use.series, strict=True))
     total = np.where(counts.natural_only[:, None], np.nan, counts.total)
     every_year = Rows.of_arrays(
@@ -149,7 +162,7 @@ def _counts(study: Study, counts: Counts, in_use: Counts) -> Rows[HeldCount]:
     count = pl.coalesce(HeldCount.natural_spawners, HeldCount.total_spawners)
     key = ["population", "series", "year"]
     held = every_year.where(count.is_not_null()).frame.drop(*CAVEATS, "agency")
-    caveats = attributed_series(study).select(*key, *CAVEATS, "agency")
+    caveats = filed.select(*key, *CAVEATS, "agency")
     return Rows(HeldCount, held.join(caveats, on=key, how="left", maintain_order="left"))
 
 
@@ -159,11 +172,12 @@ def _citations(study: Study) -> pl.Expr:
     return pl.col("load_id").replace_strict(cited, default=None, return_dtype=pl.String)
 
 
-def _sources(study: Study, counts: Rows[HeldCount], citations: pl.Expr) -> Rows[SeriesSource]:
+def _sources(
+    study: Study, counts: Rows[HeldCount], filed: pl.DataFrame, citations: pl.Expr
+) -> Rows[SeriesSource]:
     key = ["population", "series", "year"]
     sources = (
-        attributed_series(study)
-        .join(study.narrowed(counts.frame), on=key, how="semi")
+        filed.join(study.narrowed(counts.frame), on=key, how="semi")
         .group_by("population", "series", "agency", citation=citations)
         .agg(first_year=pl.min("year"), last_year=pl.max("year"), n=pl.len())
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from salmon.analyses.arrays import Flags, Floats
 from salmon.analyses.status import criteria, metrics
-from salmon.pipeline.status.combined_spawners import Combined, limits_around
+from salmon.pipeline.status.combined_spawners import Z_95, Combined, limits_around
 from salmon.pipeline.status.smoothed import (
     FEWEST_TREND_YEARS,
     TREND_YEARS,
@@ -20,7 +20,6 @@ from salmon.pipeline.status.smoothed import (
 
 YEARS_FOR_A_VERDICT = 5
 CHANGE_YEARS, DECADE = 5, 10
-_Z_95 = 1.959964
 
 
 class Estimate(NamedTuple):
@@ -140,7 +139,7 @@ class Recent:
             @ self.combined.levels.fit.parameters.error_variance(series, fish)
             for fish in (before.clip(1), after.clip(1))
         )
-        spread, ratio = np.exp(_Z_95 * np.sqrt(variance)), after.sum() / before.sum()
+        spread, ratio = np.exp(Z_95 * np.sqrt(variance)), after.sum() / before.sum()
         rivals = np.array([each[-1][1:] for each in pairs]).sum(axis=0)
         other = rivals[1] / max(rivals[0], 1)
         upper = max(after.sum(), 1) / before.sum() * spread

@@ -123,8 +123,7 @@ def _by_level(study: Study, spawners: Spawners, limit: int, draws: int) -> Outlo
         if has_risk:
             years_to_loss[population] = years_to_quasi_extinction(paths.T.copy(), limit)
     medians = np.maximum(levels.means(year + 1, year + FORECAST_YEARS), 0)
-    is_current = counted[:, combined.window].any(axis=1)
-    rows = combined.in_total if spawners == "natural" else np.flatnonzero(is_current)
+    rows = combined.in_total if spawners == "natural" else np.flatnonzero(combined.is_current)
     years = year + 1 + np.arange(FORECAST_YEARS)
     total = levels.sum_of_counts(rows.tolist(), years, np.ones((rows.size, years.size), bool))
     return Outlook(

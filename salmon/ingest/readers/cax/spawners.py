@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from salmon.errors import DataError
 from salmon.ingest.batch import Batch
+from salmon.ingest.limits import natural_limits
 from salmon.ingest.readers.cax.columns import ADULT_AGES
 from salmon.ingest.readers.cax.estimates import (
     Estimate,
@@ -197,7 +198,7 @@ def _expanded_from(estimate: Estimate) -> float | None:
     return float(share[1]) / 100 if share and 0 < float(share[1]) < 100 else None
 
 
-def _limits(estimate: Estimate, figures: Figures) -> dict[str, float | None]:
+def _limits(estimate: Estimate, figures: Figures) -> dict[str, float]:
     """Those of the NOSA that is used. No figure rests on them, so a bad one is only left out."""
     for jacks in ("ij", "ej") if figures.includes_jacks else ("ej",):
         if figures.natural is None or estimate.values.get(f"nosa{jacks}") != figures.natural:
@@ -205,8 +206,8 @@ def _limits(estimate: Estimate, figures: Figures) -> dict[str, float | None]:
         for row in estimate.rows:
             with suppress(DataError):
                 lower, upper = (row.number(f"nosa{jacks}{end}limit") for end in ("lower", "upper"))
-                if lower is not None and upper and lower <= figures.natural <= upper != lower:
-                    return {"natural_lower": max(lower, 0), "natural_upper": upper}
+                if upper and (limits := natural_limits(figures.natural, lower, upper)):
+                    return limits
     return {}
 
 

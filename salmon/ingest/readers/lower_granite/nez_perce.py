@@ -14,6 +14,7 @@ from typing import Any
 from salmon.config import Config
 from salmon.ingest.batch import Batch
 from salmon.ingest.formats import Reader
+from salmon.ingest.limits import natural_limits
 from salmon.ingest.readers.lower_granite.sheets import (
     Entry,
     Origin,
@@ -145,6 +146,9 @@ def _add_populations(
             else:
                 population = batch.identify.part_of(named, _MONITORED_PART, row.line)
                 parts[named, entry.spawning_year] = population
+        lower, upper = (
+            cell(batch, row, f"{end}95ci{suffix}", Row.number) for end in ("lower", "upper")
+        )
         batch.add(
             "spawners",
             row.line,
@@ -153,23 +157,13 @@ def _add_populations(
             includes_jacks=True,
             surveyed=True,
             expanded_from=monitored if suffix and monitored else None,
-            **_limits(batch, row, fish, suffix),
+            **natural_limits(fish, lower, upper),
         )
         loaded[population].append(replace(entry, esu=batch.identify.esu(population.esu, row.line)))
     for population, its_rows in loaded.items():
         pass_on_comments(batch, "spawners", its_rows, population.id)
     _name_unpooled(batch, {population: rows[0].row.line for population, rows in loaded.items()})
     return parts
-
-
-def _limits(batch: Batch, row: Row, fish: float, suffix: str) -> dict[str, float]:
-    """An expansion's limits are symmetric, so the lower one can be below zero."""
-    lower, upper = (
-        cell(batch, row, f"{end}95ci{suffix}", Row.number) for end in ("lower", "upper")
-    )
-    if lower is None or upper is None or not lower <= fish <= upper != lower:
-        return {}
-    return {"natural_lower": max(lower, 0), "natural_upper": upper}
 
 
 def _name_unpooled(batch: Batch, first_lines: dict[Population, int]) -> None:
